@@ -1,0 +1,16 @@
+"""Timing two programs fairly on a machine whose speed drifts."""
+
+import time
+from collections.abc import Callable
+
+
+def best_times(*work: Callable[[], object], rounds: int = 7, at_least: float = 0.5) -> list[float]:
+    """The least seconds that each piece of work takes. They take turns, for `rounds` and `at_least` seconds."""
+    best, started, done = [float("inf")] * len(work), time.perf_counter(), 0
+    while done < rounds or time.perf_counter() - started < at_least:
+        for n, each in enumerate(work):
+            before = time.perf_counter()
+            each()
+            best[n] = min(best[n], time.perf_counter() - before)
+        done += 1
+    return best

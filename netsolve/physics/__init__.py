@@ -1,0 +1,1 @@
+"""Laws and handbook figures: pure functions of SI numbers."""

@@ -1,0 +1,126 @@
+"""Loss coefficients of fittings: the catalogue under each method, reducers, bends and orifices."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.compiled import Floats
+from netsolve.physics.curves import smooth
+
+METHODS = ("k", "equivalent-length", "crane", "3k")
+
+
+class Fitting(NamedTuple):
+    k: float
+    diameters: float | None = None  # equivalent length, L/D
+    crane: float | None = None  # K over Crane's fully turbulent friction factor
+    darby: str | None = None  # its row in fluids.fittings.Darby
+    stops_reverse_flow: bool = False
+
+
+# K and L/D: Perry and Chilton, 5th edition. Where they have no entry, K is Crane's at a friction factor of 0.019
+# (DN50).
+CATALOGUE = {
+    "elbow_45": Fitting(0.35, 17, 16, "Elbow, 45°, threaded standard, (r/D = 1)"),
+    "elbow_90": Fitting(0.75, 35, 30, "Elbow, 90°, threaded, standard, (r/D = 1)"),
+    "elbow_90_long": Fitting(0.266, 14, 14, "Elbow, 90°, threaded, long radius, (r/D = 1.5)"),
+    "tee": Fitting(1, 50, 60, "Tee, Through-branch, (as elbow), threaded, (r/D = 1)"),
+    "tee_run": Fitting(0.38, 20, 20, "Tee, Run-through, threaded, (r/D = 1)"),
+    "return_bend": Fitting(1.5, 75, 50, "Elbow, 180°, threaded, close-return bend, (r/D = 1)"),
+    "coupling": Fitting(0.04, 2),
+    "union": Fitting(0.04, 2),
+    "gate_valve": Fitting(0.17, 9, 8, "Valve, Gate valve, standard, β = 1"),
+    "gate_valve_half": Fitting(4.5, 225),
+    "globe_valve": Fitting(6, 300, 340, "Valve, Globe valve, standard, β = 1"),
+    "globe_valve_half": Fitting(9.5, 475),
+    "angle_valve": Fitting(2, 100, 150, "Valve, Angle valve, 90°, full line size, β = 1"),
+    "ball_valve": Fitting(0.057, 3, 3, "Valve, Ball valve, standard, β = 1"),
+    "plug_valve": Fitting(0.342, 18, 18, "Valve, Plug valve, straight through"),
+    "butterfly_valve": Fitting(0.855, 45, 45),
+    "check_valve_ball": Fitting(70, 3500, stops_reverse_flow=True),
+    "check_valve_swing": Fitting(2, 100, 100, "Valve, Swing check", stops_reverse_flow=True),
+    "check_valve_lift": Fitting(11.4, 600, 600, "Valve, Lift check", stops_reverse_flow=True),
+    "foot_valve": Fitting(7.98, 420, 420, stops_reverse_flow=True),
+    "water_meter": Fitting(7, 350),
+    "entrance": Fitting(0.5),
+    "exit": Fitting(1),
+}
+
+
+class Resistance(NamedTuple):
+    """K = k + viscous/Re + f·diameters."""
+
+    k: float = 0.0
+    viscous: float = 0.0
+    diameters: float = 0.0
+
+
+@lru_cache(maxsize=4096)
+def resistance_of(name: str, method: str, bore: float, nominal_inches: float | None = None) -> Resistance:
+    """One catalogue fitting. A method that lacks it falls back on K; 3K takes the bore if no nominal size is known."""
+    fitting = CATALOGUE[name]
+    if method == "equivalent-length" and fitting.diameters is not None:
+        return Resistance(diameters=fitting.diameters)
+    if method == "crane" and fitting.crane is not None:
+        from fluids.fittings import K_butterfly_valve_Crane, ft_Crane
+
+        return Resistance(
+            K_butterfly_valve_Crane(bore) if name == "butterfly_valve" else fitting.crane * ft_Crane(bore)
+        )
+    if method == "3k" and fitting.darby is not None:
+        from fluids.fittings import Darby
+
+        viscous, turbulent, scale = Darby[fitting.darby]
+        return Resistance(turbulent * (1 + scale / (nominal_inches or bore / 0.0254) ** 0.3), viscous)
+    return Resistance(fitting.k)
+
+
+def total_resistance(counts: Mapping[str, float], method: str, bore: float, nominal_inches: float | None) -> Resistance:
+    parts = [
+        [count * term for term in resistance_of(name, method, bore, nominal_inches)] for name, count in counts.items()
+    ]
+    return Resistance(*map(sum, zip(*parts, strict=True)))
+
+
+def reducer(small: float, large: float, angle: float | None = None) -> tuple[float, float]:
+    """K on the small bore's velocity, contracting and enlarging. With the cone's full angle, by Crane's formulas."""
+    ratio = (small / large) ** 2
+    if angle is None or small == large:
+        return 0.5 * (1 - ratio), (1 - ratio) ** 2
+    from fluids.fittings import contraction_conical_Crane, diffuser_conical
+
+    degrees = math.degrees(angle)
+    enlarging = diffuser_conical(small, large, angle=degrees, method="Crane")
+    return contraction_conical_Crane(large, small, angle=degrees), enlarging
+
+
+def bend(diameter: float, radius: float) -> Resistance:
+    """A 90° bend: K = 0.21·(r/D)^−0.5 + (π/2)·f·r/D."""
+    return Resistance(0.21 * (radius / diameter) ** -0.5, diameters=math.pi / 2 * radius / diameter)
+
+
+ORIFICE_LEAST_REYNOLDS = 5000.0  # ISO 5167-2's limits, with a bore of 0.1 to 0.75 of the pipe's
+ORIFICE_BORE_RATIOS = (0.1, 0.75)
+
+
+@lru_cache(maxsize=1024)
+def orifice(diameter: float, bore: float) -> Floats:
+    """The permanent loss of a square-edged plate (ISO 5167-2), as a curve of K on the pipe's velocity by ln Re.
+
+    Below the standard's range K keeps its last value.
+    """
+    from fluids.flow_meter import C_Reader_Harris_Gallagher, discharge_coefficient_to_K
+
+    reynolds = np.geomspace(ORIFICE_LEAST_REYNOLDS, 1e9, 50)
+    # With unit density and viscosity, this mass flow has the wanted Reynolds number.
+    coefficients = [
+        C_Reader_Harris_Gallagher(diameter, bore, 1, 1, re * math.pi * diameter / 4, "corner") for re in reynolds
+    ]
+    k = [discharge_coefficient_to_K(diameter, bore, coefficient) for coefficient in coefficients]
+    x = np.log(reynolds)
+    pieces = smooth(x, k)
+    pieces[[0, -1], 2] = 0.0
+    return pieces

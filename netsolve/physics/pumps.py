@@ -1,0 +1,56 @@
+"""Pump curves, and what speed, trim and viscosity do to them."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.compiled import Floats
+from netsolve.physics.curves import parabola, smooth
+
+VISCOSITY_PARAMETER_LIMIT = 40.0
+
+
+def smooth_head_curve(flows: Sequence[float], heads: Sequence[float]) -> tuple[Floats, float, float]:
+    """A curve through a datasheet's points, and the range of flow that it covers.
+
+    One point stands for a parabola from 4/3 of its head at zero flow, two for a parabola with its top at zero flow.
+    """
+    if len(flows) == 1:
+        return parabola(4 * heads[0] / 3, heads[0] / (3 * flows[0] ** 2), 2 * flows[0]), 0.0, 2 * flows[0]
+    if len(flows) == 2:
+        fall = (heads[0] - heads[1]) / (flows[1] ** 2 - flows[0] ** 2)
+        return parabola(heads[0] + fall * flows[0] ** 2, fall, flows[1]), 0.0, flows[1]
+    pieces = smooth(flows, heads)
+    if pieces[-1, 2] == 0:  # a level end would promise its head at any flow
+        pieces[-1, 2] = min(np.diff(heads)[-1] / np.diff(flows)[-1], 0.0)
+    return pieces, flows[0], flows[-1]
+
+
+def epanet_power_curve(flows: Sequence[float], heads: Sequence[float]) -> tuple[float, float, float, float] | None:
+    """EPANET's fit h₀ − drop·(q/q₁)^c as (h₀, drop, q₁, c), for one point or for three from zero flow; else None."""
+    if len(flows) == 1:
+        flows, heads = (0.0, flows[0], 2 * flows[0]), (1.33334 * heads[0], heads[0], 0.0)
+    if len(flows) != 3 or flows[0] != 0:
+        return None
+    exponent = math.log((heads[0] - heads[2]) / (heads[0] - heads[1])) / math.log(flows[2] / flows[1])
+    return heads[0], heads[0] - heads[1], flows[1], exponent
+
+
+class ViscousFactors(NamedTuple):
+    parameter: float  # B
+    flow: float  # C_Q
+    efficiency: float  # C_η
+
+    def head(self, share_of_best_flow: Floats) -> Floats:
+        """C_H at a flow on water, given as a share of the best-efficiency flow."""
+        return 1 - (1 - self.flow) * share_of_best_flow**0.75
+
+
+def viscous_factors(viscosity: float, best_flow: float, best_head: float, rpm: float) -> ViscousFactors:
+    """ANSI/HI 9.6.7, from the best point on water. SI, with kinematic viscosity; out of range from B = 40."""
+    b = 16.5 * (viscosity * 1e6) ** 0.5 * best_head**0.0625 / ((best_flow * 3600) ** 0.375 * rpm**0.25)
+    if b <= 1:
+        return ViscousFactors(b, 1.0, 1.0)
+    return ViscousFactors(b, 2.71 ** (-0.165 * math.log10(b) ** 3.15), b ** (-0.0547 * b**0.69))
