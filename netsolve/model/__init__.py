@@ -1,0 +1,1 @@
+"""The network as its user describes it: schema, units and checks."""

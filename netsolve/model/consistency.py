@@ -1,0 +1,106 @@
+"""Rules that tie an element to the rest of its network."""
+
+from collections import defaultdict
+from collections.abc import Collection, Container, Iterator
+
+from netsolve.errors import listing, suggestion
+from netsolve.model import geometry
+from netsolve.model.fields import Values
+from netsolve.model.model import Model
+from netsolve.model.numerals import Mistake
+from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+
+
+def end_mistakes(model: Model, record: Values, unread: Collection[tuple[str, str]]) -> Iterator[Mistake]:
+    for key in ("from", "to"):
+        node = record[key]
+        if not model.table_of(node, NODE_TABLES) and not any((other, node) in unread for other in NODE_TABLES):
+            names = model.names(NODE_TABLES) + [name for table, name in unread if table in NODE_TABLES]
+            hint = suggestion(node, names[:5000], "Add that node, or correct the name.")
+            yield Mistake(f'{key} = "{node}". There is no such node. {hint}', key)
+    if record["from"] == record["to"]:
+        yield Mistake(f"It starts and ends at '{record['to']}'. Join two different nodes.", "to")
+
+
+def record_mistakes(
+    model: Model, table: str, record: Values, unread: Collection[tuple[str, str]] = ()
+) -> Iterator[Mistake]:
+    """What a record gets wrong about the others. `unread` are elements that exist but had mistakes of their own."""
+    if table in LINK_TABLES:
+        yield from end_mistakes(model, record, unread)
+    for part in (record, *record.get("demands", ())):
+        for key in ("pattern", "price_pattern"):
+            if key in part and part[key] not in model.tables["patterns"] and ("patterns", part[key]) not in unread:
+                hint = suggestion(part[key], model.tables["patterns"], "Add it, or correct the name.")
+                yield Mistake(f'{key} = "{part[key]}". There is no such pattern. {hint}', key)
+    if table == "pipes":
+        yield from _wall_mistakes(model, record)
+    if table == "pumps" and min(model.tables["patterns"].get(record.get("pattern", ""), {}).get("factors", [0])) < 0:
+        yield Mistake("Its pattern has a negative speed. Use factors of zero or more.", "pattern")
+    if limits := record.get("pressure_driven"):
+        try:
+            medium = model.medium
+        except Mistake:  # reported with the fluid
+            return
+        if medium.pressure(limits["required"]) <= medium.pressure(limits.get("minimum", 0.0)):
+            yield Mistake("In pressure_driven, required must be above minimum.", "pressure_driven")
+
+
+def _wall_mistakes(model: Model, pipe: Values) -> Iterator[Mistake]:
+    headloss = model.setting("options", "headloss")
+    if headloss != "darcy-weisbach":
+        if "material" in pipe:
+            yield Mistake(f"A material gives no coefficient for {headloss}. Give roughness instead.", "material")
+    elif not model.like_epanet:
+        roughness, bore = geometry.roughness_of(pipe), geometry.section_of(pipe).diameter
+        if roughness > bore:
+            yield Mistake(
+                f"roughness ({1e3 * roughness:g} mm) exceeds the bore ({1e3 * bore:g} mm). Check the units of both.",
+                "roughness",
+            )
+
+
+def links_at(model: Model, nodes: Container[str]) -> dict[str, list[tuple[str, str, Values]]]:
+    found = defaultdict(list)
+    for link in model.records(LINK_TABLES):
+        for end in (link[2]["from"], link[2]["to"]):
+            if end in nodes:
+                found[end].append(link)
+    return found
+
+
+def layout_problems(model: Model) -> Iterator[str]:
+    """Mistakes that show only once the network is whole."""
+    tees = {name: record["tee"] for name, record in model.tables["junctions"].items() if "tee" in record}
+    boundaries = {} if model.notation().gas else model.tables["boundaries"]
+    if not tees and not boundaries:
+        return
+    joined = links_at(model, tees | boundaries)
+    for name in boundaries:
+        if len(joined[name]) > 1:
+            names = listing(link for _, link, _ in joined[name])
+            text = (
+                f"A boundary is a point in one pipe, but it joins {names}. Lead them to a junction, or use a reservoir."
+            )
+            yield model.problem("boundaries", name, "", text)
+    for name, tee in tees.items():
+        legs = [link for _, link, _ in joined[name]]
+        boreless = [link for table, link, record in joined[name] if not geometry.end_areas(table, record)]
+        if len(legs) != 3:
+            yield model.problem(
+                "junctions", name, "tee", f"A tee joins three links, not {len(legs)}. Add the rest, or take tee out."
+            )
+        elif tee["branch"] not in legs:
+            yield model.problem(
+                "junctions",
+                name,
+                "tee",
+                f"The branch '{tee['branch']}' is not joined here. Choose from {listing(legs)}.",
+            )
+        elif boreless:
+            yield model.problem(
+                "junctions",
+                name,
+                "tee",
+                f"A tee's legs need a bore, and {listing(boreless)} has none. Put a pipe between.",
+            )

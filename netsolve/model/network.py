@@ -1,0 +1,167 @@
+"""The network that users build, read and change."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from netsolve.errors import InputError
+from netsolve.model import paths
+from netsolve.model.builder import Builder
+from netsolve.model.fields import Values
+from netsolve.model.model import Model
+from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+class Network:
+    """Nodes, links and the fluid in them.
+
+    Every `add_*` takes the keys of its table in a network file. A plain number is SI; text with a unit and Pint
+    quantities serve as well. A call that raises InputError changes nothing.
+    """
+
+    def __init__(
+        self,
+        fluid: Mapping[str, Any] | None = None,
+        options: Mapping[str, Any] | None = None,
+        *,
+        title: str = "",
+        time: Mapping[str, Any] | None = None,
+        energy: Mapping[str, Any] | None = None,
+    ) -> None:
+        builder = Builder(Model(title))
+        for table, given in {"fluid": fluid, "options": options, "time": time, "energy": energy}.items():
+            if given:
+                builder.add(table, "", given)
+        self._model = builder.finish(whole=False)
+        self._graph: nx.MultiDiGraph | None = None
+
+    @property
+    def title(self) -> str:
+        return self._model.title
+
+    @property
+    def scenarios(self) -> list[str]:
+        """The names of its scenarios."""
+        return list(self._model.scenarios)
+
+    @property
+    def graph(self) -> "nx.MultiDiGraph":
+        """The network as a graph whose edge keys are the links' names. It follows `add_*` and `set`, and only those."""
+        if self._graph is None:  # made on first use, since it takes longer than reading and solving together
+            from netsolve.model.graph import graph_of
+
+            self._graph = graph_of(self._model)
+        return self._graph
+
+    def get(self, path: str) -> Any:
+        """The SI value at a path such as "pipes.L1.diameter"; None if it has none."""
+        return paths.value_at(self._model, path)
+
+    def set(self, path: str, value: Any) -> None:
+        """Change the value at a path. It displaces its alternatives (a `diameter` a `size`); None takes it out."""
+        records = paths.changed_records(self._model, {paths.locate(self._model, path): value})
+        for (table, name), record in records.items():
+            before, self._model.tables[table][name] = self._model.tables[table][name], record
+            self._show(table, name, before)
+
+    def copy(self) -> "Network":
+        return network_of(self._model.copy())
+
+    def add_junction(self, name: str, **keys: Any) -> None:
+        self._add("junctions", name, keys)
+
+    def add_reservoir(self, name: str, **keys: Any) -> None:
+        self._add("reservoirs", name, keys)
+
+    def add_tank(self, name: str, **keys: Any) -> None:
+        self._add("tanks", name, keys)
+
+    def add_boundary(self, name: str, **keys: Any) -> None:
+        self._add("boundaries", name, keys)
+
+    def add_pipe(self, name: str, start: str, end: str, **keys: Any) -> None:
+        self._add("pipes", name, {"from": start, "to": end, **keys})
+
+    def add_pump(self, name: str, start: str, end: str, **keys: Any) -> None:
+        self._add("pumps", name, {"from": start, "to": end, **keys})
+
+    def add_valve(self, name: str, start: str, end: str, **keys: Any) -> None:
+        self._add("valves", name, {"from": start, "to": end, **keys})
+
+    def add_fitting(self, name: str, start: str, end: str, **keys: Any) -> None:
+        self._add("fittings", name, {"from": start, "to": end, **keys})
+
+    def add_equipment(self, name: str, start: str, end: str, **keys: Any) -> None:
+        self._add("equipment", name, {"from": start, "to": end, **keys})
+
+    def add_pattern(self, name: str, factors: Any) -> None:
+        self._add("patterns", name, {"factors": factors})
+
+    def add_scenario(self, name: str, changes: Mapping[str, Any]) -> None:
+        """`changes` maps paths to values."""
+        self._add_program("scenarios", name, changes)
+
+    def add_control(self, name: str, when: str, then: Mapping[str, Any]) -> None:
+        """A switch on one level, pressure or time: `when="tanks.T.level > 3 m", then={"pumps.P.status": "closed"}`."""
+        self._add_program("controls", name, {"when": when, "then": then})
+
+    def add_rule(
+        self,
+        name: str,
+        when: str,
+        then: Mapping[str, Any],
+        otherwise: Mapping[str, Any] | None = None,
+        priority: float = 0,
+    ) -> None:
+        """As a control, with `and` and `or`. Where rules disagree about a link, the highest priority wins."""
+        self._add_program("rules", name, {"when": when, "then": then, "else": otherwise, "priority": priority})
+
+    def _add(self, table: str, name: str, keys: Values) -> None:
+        name, builder = str(name), Builder(self._model)
+        builder.add(table, name, keys)
+        added = bool(builder.unchecked)
+        try:
+            builder.finish(whole=False)
+        except Exception:
+            if added:
+                del self._model.tables[table][name]
+            raise
+        self._show(table, name, None)
+
+    def _add_program(self, table: str, name: str, raw: Mapping[str, Any]) -> None:
+        builder = Builder(self._model)
+        builder.add_program(table, str(name), raw)
+        builder.finish(whole=False)
+
+    def _show(self, table: str, name: str, before: Values | None) -> None:
+        if self._graph is not None and table in KINDS:
+            from netsolve.model.graph import place
+
+            place(self._graph, table, name, self._model.tables[table][name], before)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_model": self._model, "_graph": None}
+
+    def __repr__(self) -> str:
+        return f"<Network{f' {self.title!r}' if self.title else ''}: {contents(self._model)}>"
+
+
+def contents(model: Model) -> str:
+    """Such as "2 junctions, 1 tank, 3 pipes"."""
+    counts = {table: len(model.tables[table]) for table in NODE_TABLES + LINK_TABLES}
+    return ", ".join(f"{n} {KINDS[table] if n == 1 else table}" for table, n in counts.items() if n) or "empty"
+
+
+def network_of(model: Model) -> Network:
+    network = Network.__new__(Network)
+    network._model, network._graph = model, None
+    return network
+
+
+def model_of(network: Network) -> Model:
+    """The data behind a network, for the rest of the package."""
+    if not isinstance(network, Network):
+        raise InputError(f"A Network is needed here, not {type(network).__name__}. netsolve.read(path) gives one.")
+    return network._model

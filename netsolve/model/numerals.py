@@ -1,0 +1,68 @@
+"""Numbers as people type them."""
+
+import re
+import unicodedata
+from fractions import Fraction
+
+LEADING_NUMBER = re.compile(
+    r"[+-]?(?:\d{1,9}[ -]\d{1,9}/[1-9]\d{0,9}|\d{1,9}/[1-9]\d{0,9}"
+    r"|(?:\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?|\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)",
+    re.ASCII,
+)
+CLOCK = re.compile(r"(\d{1,9})(?::([0-5]?\d))?(?::([0-5]?\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
+
+
+class Mistake(ValueError):
+    """A wrong value. The message gives the cause and the remedy; whoever catches it knows the place."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
+def split_number(text: str, decimal: str = "") -> tuple[float, str]:
+    """The number that a text starts with, and the rest. `decimal` is the decimal mark, where the file shows it."""
+    if not text.isascii():
+        spaced = re.sub(r"(?<=\d)(?=[¼-¾⅛-⅞])", " ", text)
+        text = unicodedata.normalize("NFKC", spaced).replace("−", "-").replace("–", "-").replace("⁄", "/")
+    text = text.strip()
+    found = LEADING_NUMBER.match(text)
+    if not found:
+        raise Mistake("It must start with a number.")
+    digits, rest = found[0], text[found.end() :].strip()
+    if "/" in digits:
+        size = float(sum(map(Fraction, re.split("[ -]", digits.lstrip("+-")))))
+        return -size if digits[0] == "-" else size, rest
+    try:
+        return float(_with_point(re.sub("[ '’]", "", digits), decimal)), rest
+    except Mistake:
+        raise
+    except ValueError:
+        raise Mistake(f"'{digits}' is not a number. Write it like 1250 or 1.25.") from None
+
+
+def _with_point(digits: str, decimal: str) -> str:
+    """Drop the marks between thousands, and make the decimal mark a point."""
+    if "," not in digits and decimal != "," and digits.count(".") < 2:
+        return digits
+    if lone := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", digits):
+        if lone[1] != decimal:
+            whole = digits.replace(lone[1], "")
+            fraction = digits.replace(lone[1], decimal or ".")
+            raise Mistake(
+                f"'{digits}' is ambiguous: its mark may part thousands or decimals. Write {whole} or {fraction}."
+            )
+    elif grouped := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?", digits):
+        digits = digits.replace(grouped[1], "")
+    return digits.replace(",", ".")
+
+
+def clock_seconds(text: str) -> float | None:
+    """Seconds in "1:30", "22:00:15" or "6 pm", or None for any other text."""
+    found = CLOCK.fullmatch(text.strip())
+    if not found or not (found[2] or found[4]):
+        return None
+    hours = int(found[1])
+    if found[4] and hours <= 12:
+        hours = hours % 12 + (12 if found[4].lower() == "pm" else 0)
+    return hours * 3600 + int(found[2] or 0) * 60 + float(found[3] or 0)

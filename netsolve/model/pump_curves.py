@@ -1,0 +1,119 @@
+"""A pump's curves as it runs: at its speed and trim, and in its liquid."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from netsolve.compiled import Floats
+from netsolve.model.fields import Values
+from netsolve.model.medium import Medium
+from netsolve.physics import curves, pumps
+
+
+class PumpCurves:
+    """`flows`, `heads` and `pieces` are at the curve's own speed; `scale` is speed times trim."""
+
+    def __init__(self, pump: Values, medium: Medium, like_epanet: bool = False) -> None:
+        self.pump, self.medium, self.like_epanet = pump, medium, like_epanet
+        self.curve: Values = pump.get("curve", {})
+        self.speed: float = pump.get("speed", 1.0)
+        self.scale: float = self.speed * pump.get("trim", 1.0)
+        self.flows = [medium.flow(flow) for flow in self.curve.get("flow", ())]
+        self.heads = [medium.head(head) for head in self.curve.get("head", ())]
+        self.efficiencies = list(self.curve.get("efficiency", ()))
+        self.viscous: pumps.ViscousFactors | None = None
+        if pump.get("viscosity_correction") and self.scale > 0:
+            self._derate()
+        self.power_fit = (
+            pumps.epanet_power_curve(self.flows, self.heads) if self.curve.get("form") == "epanet" else None
+        )
+
+    def _derate(self) -> None:
+        best = int(np.argmax(self.efficiencies))
+        flows, kinematic = np.array(self.flows), self.medium.viscosity / self.medium.density
+        self.viscous = factors = pumps.viscous_factors(
+            kinematic, flows[best] * self.scale, self.heads[best] * self.scale**2, self.pump["rpm"] * self.speed
+        )
+        self.heads = list(np.maximum(factors.head(flows / flows[best]), 0.0) * self.heads)
+        self.flows = list(flows * max(factors.flow, 1e-6))
+        self.efficiencies = [efficiency * factors.efficiency for efficiency in self.efficiencies]
+
+    @cached_property
+    def _shape(self) -> tuple[Floats, float, float]:
+        if self.curve.get("form") != "epanet":
+            return pumps.smooth_head_curve(self.flows, self.heads)
+        if self.power_fit:
+            shutoff, drop, flow, exponent = self.power_fit
+            return np.empty((0, 5)), 0.0, flow * (shutoff / drop) ** (1 / exponent)
+        # EPANET shuts a pump that would have to exceed its first listed head, so the curve is level up to there.
+        level = int(self.flows[0] > 0)
+        return (
+            curves.straight([0.0] * level + self.flows, self.heads[:level] + self.heads),
+            self.flows[0],
+            self.flows[-1],
+        )
+
+    @property
+    def pieces(self) -> Floats:
+        return self._shape[0]
+
+    @property
+    def flow_range(self) -> tuple[float, float]:
+        """The flows that the curve covers, as it runs."""
+        return self._shape[1] * self.scale, self._shape[2] * self.scale
+
+    def head(self, flow: float) -> float:
+        rated = flow / self.scale
+        if self.power_fit:
+            shutoff, drop, design, exponent = self.power_fit
+            return float(self.scale**2 * (shutoff - drop * (rated / design) ** exponent))
+        return float(self.scale**2 * curves.value_at(self.pieces, rated)[0])
+
+    @cached_property
+    def _efficiency_points(self) -> tuple[list[float], list[float]]:
+        own = self.pump.get("efficiency_curve")
+        return (
+            ([self.medium.flow(q) for q in own["flow"]], list(own["efficiency"]))
+            if own
+            else (self.flows, self.efficiencies)
+        )
+
+    @cached_property
+    def _efficiency_pieces(self) -> Floats:
+        flows, values = self._efficiency_points
+        if "efficiency_curve" in self.pump or len(flows) == 1:
+            return curves.straight(flows, values)
+        # A pump does no useful work at zero flow, which bounds the curve below its first point.
+        return (
+            curves.smooth(flows, values)
+            if flows[0] == 0
+            else np.vstack([[0, 0, values[0] / flows[0], 0, 0], curves.smooth(flows, values)[1:]])
+        )
+
+    def efficiency(self, flow: float, otherwise: float | None = None) -> float:
+        """Read at the flow over the scale; NaN if nothing gives it."""
+        flows, values = self._efficiency_points
+        if not values or self.scale == 0:
+            return float(self.pump.get("efficiency") or otherwise or math.nan)
+        rated = flow / self.scale
+        if "efficiency_curve" in self.pump:
+            rated = min(max(rated, flows[0]), flows[-1])
+        value = min(float(curves.value_at(self._efficiency_pieces, rated)[0]), max(values))
+        if self.like_epanet:
+            return min(max(1 - (1 - value) * self.speed**-0.1, 0.01), 1.0)
+        return value if value > 0 or flow == 0 else math.nan
+
+    def npshr(self, flow: float) -> float:
+        """A trim leaves the impeller's eye as it was, so only speed scales this curve."""
+        if "npshr" not in self.curve or self.speed == 0:
+            return float(self.pump.get("npshr", math.nan) * self.speed**2)
+        rated = max(flow / self.speed, self.flows[0])
+        value = curves.value_at(curves.smooth(self.flows, self.curve["npshr"]), rated)[0]
+        return float(self.speed**2 * max(value, min(self.curve["npshr"])))
+
+    @property
+    def best_flow(self) -> float:
+        """The flow of best efficiency, as it runs; NaN without a curve of efficiency."""
+        flows, values = self._efficiency_points
+        return (flows[int(np.argmax(values))] * self.scale or math.nan) if values else math.nan
