@@ -1,0 +1,1 @@
+"""EPANET input files, versions 2.0 to 2.3."""

@@ -1,0 +1,85 @@
+"""What the parts of the .inp reader share."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+
+from netsolve.errors import suggestion
+from netsolve.io.inp.scales import Scales
+from netsolve.io.inp.sections import Row, Sections
+from netsolve.model.builder import Builder
+from netsolve.model.fields import Values
+from netsolve.model.model import Model, family_of
+from netsolve.model.numerals import Mistake
+from netsolve.model.schema import ELEMENTS, LINK_TABLES, NODE_TABLES, SETTINGS
+
+
+class Reading:
+    """A file on its way to a model. Records gather in `drafts`, in SI, and are checked once all sections are in."""
+
+    def __init__(self, sections: Sections, model: Model) -> None:
+        self.sections, self.model = sections, model
+        self.builder = Builder(model)
+        self.scales = Scales()
+        self.settings: dict[str, Values] = {table: {} for table in SETTINGS}
+        self.drafts: dict[str, dict[str, Values]] = {table: {} for table in ELEMENTS}
+        self.kept: dict[str, list[str]] = defaultdict(list)
+        self.curves: dict[str, list[Row]] = defaultdict(list)
+        self.curves_used: set[str] = set()
+        self.default_pattern = "1"
+        self.emitter: Values = {"exponent": 0.5, "backflow": True}
+        self.faulty: set[str] = set()  # names on rows with a mistake, which are not to be missed again elsewhere
+        model.origin.places = {table: {} for table in (*ELEMENTS, "controls", "rules")}
+
+    def each(self, section: str, read: Callable[["Reading", Row], None], rows: Iterable[Row] | None = None) -> None:
+        for row in self.sections.rows(section) if rows is None else rows:
+            try:
+                read(self, row)
+            except Mistake as mistake:
+                if mistake.key not in self.faulty:
+                    self.builder.problems.append(f"{self.place(section, row)}: {mistake}")
+                if section.lower() in ELEMENTS:
+                    self.faulty.add(row.words[0])
+                    self.builder.unread.add((section.lower(), row.words[0]))
+
+    def place(self, section: str, row: Row) -> str:
+        return f"{self.model.origin.file}, line {row.line}: [{section}] {row.words[0]}"
+
+    def ignore(self, section: str, row: Row, why: str) -> None:
+        self.model.notices.append((row.words[0], f"[{section}], line {row.line}: {why}"))
+
+    def keep(self, section: str, row: Row) -> None:
+        self.kept[section].append(" ".join(f'"{word}"' if " " in word else word for word in row.words))
+
+    def add(self, table: str, row: Row, record: Values) -> None:
+        name, places = row.words[0], self.model.origin.places
+        for other in family_of(table):
+            if name in self.drafts[other]:
+                raise Mistake(
+                    f"The name is taken by {self.model.label(other, name)} on line {places[other][name]}. Rename one."
+                )
+        self.drafts[table][name] = record | ({"notes": row.comment} if row.comment else {})
+        places[table][name] = row.line
+
+    def _find(self, name: str, among: tuple[str, ...], what: str, hint: bool) -> tuple[str, Values]:
+        for table in among:
+            if name in self.drafts[table]:
+                return table, self.drafts[table][name]
+        names = [other for table in among for other in self.drafts[table]][:5000] if hint else []
+        raise Mistake(f"There is no {what} '{name}'. {suggestion(name, names, 'Add it, or correct the name.')}", name)
+
+    def node(self, name: str, hint: bool = True) -> tuple[str, Values]:
+        return self._find(name, NODE_TABLES, "node", hint)
+
+    def link(self, name: str, hint: bool = True) -> tuple[str, Values]:
+        return self._find(name, LINK_TABLES, "link", hint)
+
+    def curve(self, name: str, x: tuple[str, float], y: tuple[str, float]) -> Values:
+        """A curve as a record, with the key and the scale of each axis."""
+        if name not in self.curves:
+            raise Mistake(f"There is no curve '{name}'. {suggestion(name, self.curves, 'Add it to [CURVES].')}")
+        self.curves_used.add(name)
+        axes = {
+            key: tuple(row.number(position, f"value on line {row.line}") * scale for row in self.curves[name])
+            for position, (key, scale) in enumerate((x, y), 1)
+        }
+        return axes | {"name": name}

@@ -1,0 +1,135 @@
+"""[OPTIONS], [TIMES] and [ENERGY]."""
+
+from dataclasses import replace
+
+from netsolve.errors import suggestion
+from netsolve.io.inp import scales
+from netsolve.io.inp.context import Reading
+from netsolve.io.inp.sections import Row, stem_of
+from netsolve.model.fields import Values
+from netsolve.model.numerals import Mistake
+
+# They steer EPANET's own iteration, its water quality or its files.
+WITHOUT_EFFECT = (
+    "HYDR", "QUAL", "MAP", "VERI", "UNBA", "DIFF", "DAMPLIMIT", "TRIAL", "ACCU", "TOLER", "SEGM", "HTOL", "QTOL",
+    "RQTOL",
+    "CHECKFREQ", "MAXCHECK", "FLOWCHANGE", "HEADERROR",
+)  # fmt: skip
+TIMES = {
+    ("DURA", ""): "duration", ("HYDR", ""): "step", ("RULE", ""): "rule_step", ("PATT", "TIME"): "pattern_step",
+    ("PATT", "STAR"): "pattern_start", ("REPO", "TIME"): "report_step", ("REPO", "STAR"): "report_start",
+    ("STAR", ""): "start_clock",
+}  # fmt: skip
+WATER_VAPOUR_PRESSURE = 2339.0  # at 20 °C
+
+
+def _choice(row: Row, position: int, choices: dict[str, str]) -> str:
+    if (found := stem_of(row.word(position), choices)) is None:
+        raise Mistake(f"'{row.word(position)}' is not one of its choices. {suggestion(row.word(position), choices)}")
+    return found
+
+
+def _positive(row: Row, position: int) -> float:
+    if (value := row.number(position, "value")) <= 0:
+        raise Mistake(f"The value is {value:g}. It must be more than zero.")
+    return value
+
+
+def _option(reading: Reading, row: Row, given: Values) -> None:
+    first, second = row.word(0), row.word(1)
+    if not second:
+        return
+    if first.startswith("UNIT"):
+        given["flow_units"] = "LPS" if second == "SI" else _choice(row, 1, scales.FLOWS)
+    elif first.startswith("PRESSURE") and second.startswith("EXP"):
+        given["exponent"] = _positive(row, 2)
+    elif first.startswith("PRESSURE"):
+        given["pressure_units"] = "METERS" if second.startswith("METRE") else _choice(row, 1, scales.PRESSURES)
+    elif first.startswith("HEADL"):
+        given["headloss"] = scales.HEADLOSSES[_choice(row, 1, scales.HEADLOSSES)]
+    elif first.startswith("VISC") or (first.startswith("SPEC") and second.startswith("VISC")):
+        given["viscosity"] = _positive(row, 1 if first.startswith("VISC") else 2)
+    elif first.startswith("SPEC"):
+        given["specific_gravity"] = _positive(row, 2 if second.isalpha() else 1)
+    elif first.startswith("PATT"):
+        reading.default_pattern = row.words[1]
+    elif first.startswith("DEMA") and second.startswith("MODEL"):
+        given["pressure_driven"] = _choice(row, 2, {"DDA": "", "PDA": ""}) == "PDA"
+    elif first.startswith("DEMA"):
+        reading.settings["options"]["demand_multiplier"] = row.number(2, "multiplier")
+    elif first.startswith(("MINI", "REQ")):
+        given["minimum" if first.startswith("MINI") else "required"] = row.number(2, "pressure")
+    elif first.startswith("EMIT"):
+        reading.emitter["exponent"] = _positive(row, 2)
+    elif first.startswith("BACK"):
+        reading.emitter["backflow"] = _choice(row, 2, {"YES": "", "NO": ""}) == "YES"
+    else:
+        reading.keep("OPTIONS", row)
+        if not first.startswith(WITHOUT_EFFECT):
+            reading.ignore("OPTIONS", row, f"'{row.words[0]}' is not an option of EPANET, and has no effect.")
+
+
+def read_options(reading: Reading) -> None:
+    given: Values = {}
+    reading.each("OPTIONS", lambda reading, row: _option(reading, row, given))
+    chosen = scales.Scales(
+        **{key: given[key] for key in ("flow_units", "specific_gravity", "headloss") if key in given}
+    )
+    reading.scales = units = replace(
+        chosen, pressure_units=given.get("pressure_units", "PSI" if chosen.us else "METERS")
+    )
+    viscosity = given.get("viscosity", 1.0)
+    density = scales.DENSITY * units.specific_gravity
+    kinematic = viscosity * (scales.VISCOSITY if viscosity > 1e-3 else units.length**2)
+    reading.settings["fluid"] = {"density": density, "viscosity": kinematic * density}
+    if units.specific_gravity == 1:
+        reading.settings["fluid"]["vapour_pressure"] = WATER_VAPOUR_PRESSURE
+    options = reading.settings["options"]
+    options |= {"friction": "epanet", "headloss": units.headloss, "gravity": scales.GRAVITY, "conventions": "epanet"}
+    if given.get("pressure_driven"):
+        minimum = given.get("minimum", 0.0)
+        required = given.get("required") or minimum
+        options["pressure_driven"] = {
+            "minimum": minimum * units.pressure,
+            "required": (required + 0.1 if required == minimum else required) * units.pressure,
+            "exponent": given.get("exponent", 0.5),
+        }
+    reading.settings["epanet"] |= {"flow_units": units.flow_units, "pressure_units": units.pressure_units}
+
+
+def read_time(reading: Reading, row: Row) -> None:
+    for (first, second), key in TIMES.items():
+        if row.word(0).startswith(first) and row.word(1).startswith(second):
+            seconds = float(int(row.seconds(2 if row.word(1).isalpha() else 1) + 0.5))
+            if seconds or not key.endswith("step"):  # a step of zero means the default
+                reading.settings["time"][key] = seconds % 86400 if key == "start_clock" else seconds
+            return
+    reading.keep("TIMES", row)
+    if not row.word(0).startswith(("QUAL", "STAT", "MINI")):
+        reading.ignore("TIMES", row, f"'{row.words[0]}' is not a time that EPANET knows, and has no effect.")
+
+
+def read_energy(reading: Reading, row: Row) -> None:
+    energy, first = reading.settings["energy"], row.word(0)
+    if first.startswith("DEMA"):
+        energy["demand_charge"] = row.number(len(row.words) - 1, "charge")
+        return
+    if first.startswith("PUMP"):
+        table, energy = reading.link(row.name(1, "pump"))
+        if table != "pumps":
+            raise Mistake(f"'{row.words[1]}' is not a pump. Correct the name.")
+    elif not first.startswith("GLOB"):
+        raise Mistake("A row here starts with GLOBAL, PUMP or DEMAND CHARGE.")
+    at = 2 if first.startswith("PUMP") else 1
+    if row.word(at).startswith("PRICE"):
+        if price := row.number(at + 1, "price"):
+            energy["price_per_kwh"] = price
+    elif row.word(at).startswith("PATT"):
+        energy["price_pattern"] = row.name(at + 1, "pattern")
+    elif not row.word(at).startswith("EFFI"):
+        raise Mistake(f"'{row.word(at)}' is not one of PRICE, PATTERN or EFFICIENCY.")
+    elif at == 1:
+        energy["efficiency"] = min(max(row.number(2, "efficiency"), 1), 100) / 100
+    else:
+        curve = reading.curve(row.name(3, "curve"), ("flow", reading.scales.flow), ("efficiency", 0.01))
+        energy["efficiency_curve"] = curve | {"efficiency": tuple(min(max(e, 0.0), 1.0) for e in curve["efficiency"])}

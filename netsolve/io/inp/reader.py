@@ -1,0 +1,96 @@
+"""Reading an .inp file, whatever the order of its sections."""
+
+from pathlib import Path
+
+from netsolve.errors import suggestion
+from netsolve.io.inp import elements, logic, options
+from netsolve.io.inp.context import Reading
+from netsolve.io.inp.sections import HYDRAULIC, OTHER, Row, Sections
+from netsolve.io.text import read_text
+from netsolve.model.model import Model, Origin
+from netsolve.model.schema import NODE_TABLES
+
+
+def read_inp(path: Path, encoding: str | None = None) -> Model:
+    text, notice = read_text(path, encoding)
+    sections = Sections(text.partition("\0")[0].partition("\x1a")[0])
+    model = Model("\n".join(line.strip() for line in sections.lines("TITLE")), origin=Origin(str(path)))
+    reading = Reading(sections, model)
+    options.read_options(reading)
+    reading.settings["energy"]["efficiency"] = 0.75
+    reading.each("TIMES", options.read_time)
+    reading.each("PATTERNS", _pattern)
+    for row in sections.rows("CURVES"):
+        reading.curves[row.words[0]].append(row)
+    elements.read_junctions(reading)
+    reading.each("RESERVOIRS", elements.read_storage)
+    reading.each("TANKS", elements.read_storage)
+    unusual_pipes = elements.read_pipes(reading)
+    reading.each("PUMPS", elements.read_pump)
+    reading.each("VALVES", elements.read_valve)
+    elements.read_demands(reading)
+    reading.each("STATUS", elements.read_status)
+    reading.each("EMITTERS", elements.read_emitter)
+    reading.each("LEAKAGE", elements.read_leakage)
+    reading.each("ENERGY", options.read_energy)
+    reading.each("CONTROLS", logic.read_control)
+    logic.read_rules(reading)
+    elements.read_drawing(reading)
+    _keep_the_rest(reading)
+    if notice and not all(name.isascii() for drafts in reading.drafts.values() for name in drafts):
+        model.notices.append((path.name, notice))
+    return _checked(reading, unusual_pipes)
+
+
+def _pattern(reading: Reading, row: Row) -> None:
+    factors = reading.drafts["patterns"].setdefault(row.words[0], {"factors": []})["factors"]
+    reading.model.origin.places["patterns"].setdefault(row.words[0], row.line)
+    factors += [row.number(position, "factor") for position in range(1, len(row.words))]
+
+
+def _keep_the_rest(reading: Reading) -> None:
+    sections = reading.sections
+    for name in reading.curves.keys() - reading.curves_used:
+        for row in reading.curves[name]:
+            reading.keep("CURVES", row)
+    for name, blocks in sections.blocks.items():
+        if name not in HYDRAULIC and any(sections.raw_rows(name)):
+            reading.kept[name] = sections.lines(name)
+            if name not in OTHER:
+                hint = suggestion(name, HYDRAULIC, " ").strip()
+                text = f"Line {blocks[0][0]}: EPANET has no such section, so its rows have no effect. {hint}"
+                reading.model.notices.append((f"[{name}]", text.strip()))
+    if sections.after_end:
+        reading.kept["END"] = sections.after_end.split("\n")
+        if any(f"[{name}]" in sections.after_end.upper() for name in HYDRAULIC):
+            reading.model.notices.append(("[END]", "Sections follow [END]. As in EPANET, they have no effect."))
+    if reading.kept:
+        reading.settings["epanet"]["kept"] = dict(reading.kept)
+
+
+def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
+    """Pass the drafts through the schema, except ordinary junctions and pipes, which were checked as they were read."""
+    builder, model, drafts = reading.builder, reading.model, reading.drafts
+    for pattern in drafts["patterns"].values():
+        pattern["factors"] = pattern["factors"] or [1.0]
+    for table, values in reading.settings.items():
+        builder.add(table, "", values)
+    nodes, patterns = {name for table in NODE_TABLES for name in drafts[table]}, {*drafts["patterns"], None}
+    for table, records in drafts.items():
+        accepted = model.tables[table]
+        for name, record in records.items():
+            if table == "pipes":
+                start, end = record["from"], record["to"]
+                ordinary = start in nodes and end in nodes and start != end and name not in unusual_pipes
+            elif table == "junctions":
+                ordinary = record.get("pattern") in patterns and "emitter" not in record
+                if "demands" in record:
+                    ordinary &= all(demand.get("pattern") in patterns for demand in record["demands"])
+            else:
+                ordinary = False
+            if ordinary:
+                accepted[name] = record
+            else:
+                builder.add(table, name, record)
+    model.units = reading.scales.display_units()
+    return builder.finish()

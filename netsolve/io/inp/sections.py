@@ -1,0 +1,107 @@
+"""An .inp file as sections of rows, and the words and numbers in them."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from netsolve.model.numerals import Mistake, split_number
+
+HYDRAULIC = (
+    "TITLE", "JUNCTIONS", "RESERVOIRS", "TANKS", "PIPES", "PUMPS", "VALVES", "TAGS", "DEMANDS", "STATUS", "PATTERNS",
+    "CURVES", "CONTROLS", "RULES", "ENERGY", "EMITTERS", "LEAKAGE", "TIMES", "OPTIONS", "COORDINATES", "VERTICES",
+)  # fmt: skip
+OTHER = ("QUALITY", "SOURCES", "REACTIONS", "MIXING", "REPORT", "LABELS", "BACKDROP", "ROUGHNESS")
+HEADER = re.compile(r"\n[^\S\n]*\[([^\]\n;]*)\][^\n]*")
+QUOTED = re.compile(r'"([^"]*)"?|(\S+)')
+TIME_UNITS = {"SEC": 1, "MIN": 60, "HOU": 3600, "HR": 3600, "DAY": 86400}
+
+
+class Row(NamedTuple):
+    line: int
+    words: list[str]
+    comment: str
+
+    def word(self, position: int) -> str:
+        """In capitals, or empty past the end of the row."""
+        return self.words[position].upper() if position < len(self.words) else ""
+
+    def name(self, position: int, what: str) -> str:
+        if position >= len(self.words):
+            raise Mistake(f"The row ends before its {what}. Add it.")
+        return self.words[position]
+
+    def number(self, position: int, what: str, default: float | None = None) -> float:
+        if position >= len(self.words) and default is not None:
+            return default
+        return number_in(self.name(position, what), what)
+
+    def seconds(self, position: int) -> float:
+        """A time: decimal hours, h:mm[:ss], a number with a unit, or a time of day."""
+        text, unit = self.name(position, "time").upper(), self.word(position + 1)
+        if glued := re.fullmatch(r"([\d.:]+)([AP]M|(?:SEC|MIN|HOU|HR|DAY)[A-Z]*)", text):
+            text, unit = glued[1], glued[2]
+        parts = [number_in(part or "0", "time") for part in text.split(":")]
+        if len(parts) > 3 or min(parts) < 0:
+            raise Mistake(f"'{text}' is not a time. Write decimal hours, or hours:minutes.")
+        seconds = sum(part * size for part, size in zip(parts, (3600, 60, 1), strict=False))
+        if unit in ("AM", "PM"):  # "20 PM" is redundant, but plain
+            return seconds if seconds >= 13 * 3600 else seconds % 43200 + (43200 if unit == "PM" else 0)
+        size = TIME_UNITS.get(stem_of(unit, TIME_UNITS) or "")
+        if unit and size is None and unit != "DISABLED":
+            raise Mistake(f"'{unit}' is not a unit of time. Use SEC, MIN, HOURS, DAYS, AM or PM.")
+        return parts[0] * size if size and len(parts) == 1 else seconds
+
+
+def number_in(text: str, what: str) -> float:
+    try:
+        value, rest = float(text), "_" in text
+    except ValueError:
+        try:
+            value, unit = split_number(text)
+            rest = bool(unit)
+        except Mistake as mistake:
+            raise Mistake(f"The {what} is '{text}'. {mistake}") from None
+    if rest or not abs(value) < 1e30 or math.isnan(value):
+        raise Mistake(f"The {what} is '{text}'. It must be a plain, finite number.")
+    return value
+
+
+def stem_of(word: str, stems: Iterable[str]) -> str | None:
+    """EPANET accepts any word that starts with a keyword's stem."""
+    return next((stem for stem in stems if word.startswith(stem)), None)
+
+
+class Sections:
+    """The text under each heading, up to [END]. A section may come more than once."""
+
+    def __init__(self, text: str) -> None:
+        self.blocks: dict[str, list[tuple[int, str]]] = defaultdict(list)
+        self.after_end = ""
+        pieces = HEADER.split("\n" + text)
+        line = pieces[0].count("\n") + 1
+        for position in range(1, len(pieces), 2):
+            name, body = pieces[position].strip().upper(), pieces[position + 1]
+            if name == "END":
+                self.after_end = "\n".join(
+                    f"[{p}]" if n % 2 else p for n, p in enumerate(pieces[position + 1 :])
+                ).strip()
+                break
+            self.blocks[name if name + "S" not in HYDRAULIC + OTHER else name + "S"].append((line, body))
+            line += body.count("\n") + 1
+
+    def lines(self, name: str) -> list[str]:
+        return [line.rstrip() for _, body in self.blocks.get(name, ()) for line in body.split("\n") if line.strip()]
+
+    def raw_rows(self, name: str) -> Iterator[tuple[int, list[str], str]]:
+        """Rows as plain tuples, for the sections that can be long."""
+        for first, body in self.blocks.get(name, ()):
+            quoted = '"' in body
+            for number, line in enumerate(body.split("\n"), first):
+                content, _, comment = line.partition(";")
+                if words := [a or b for a, b in QUOTED.findall(content)] if quoted else content.split():
+                    yield number, words, comment
+
+    def rows(self, name: str) -> Iterator[Row]:
+        return (Row(number, words, comment.strip()) for number, words, comment in self.raw_rows(name))

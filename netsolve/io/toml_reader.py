@@ -1,0 +1,104 @@
+"""Reading a network from TOML."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from netsolve.errors import InputError
+from netsolve.io.text import read_text
+from netsolve.model.builder import PROGRAMS, build
+from netsolve.model.fields import plain_key
+from netsolve.model.model import Model, Origin
+from netsolve.model.schema import ELEMENTS
+
+DEEPEST_NESTING = 30
+PART = r"""(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""
+DOTTED = rf"{PART}(?:[ \t]*\.[ \t]*{PART})*"
+HEADER_OR_KEY = re.compile(rf"[ \t]*(?:\[+[ \t]*({DOTTED})[ \t]*\]|({DOTTED})[ \t]*=)")
+STRING_OR_COMMENT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*'''
+
+
+def read_toml(path: Path, encoding: str | None = None) -> Model:
+    text, notice = read_text(path, encoding)
+    document = parse_toml(path, text)
+    model = Model(origin=_origin(str(path), text), notices=[(path.name, notice)] if notice else [])
+    return build(model, document, [])
+
+
+def parse_toml(path: Path, text: str) -> dict[str, Any]:
+    try:
+        try:
+            document = tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            document = tomllib.loads(_straightened(text))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_problem(path, text, str(error))) from None
+    except RecursionError:
+        document = None
+    except ValueError as error:  # a number with thousands of digits
+        raise InputError(f"{path}: {error}") from None
+    if document is None or _too_deep(document):
+        raise InputError(
+            f"{path}: Its brackets nest deeper than the limit of {DEEPEST_NESTING}. Check that it is a network."
+        )
+    return document
+
+
+def _too_deep(document: dict[str, Any]) -> bool:
+    level: list[Any] = [document]
+    for _ in range(DEEPEST_NESTING):
+        items = (item for part in level for item in (part.values() if isinstance(part, dict) else part))
+        level = [item for item in items if isinstance(item, dict | list)]
+    return bool(level)
+
+
+def _straightened(text: str) -> str:
+    """Undo what a word processor, a web page or a habit does outside strings and comments."""
+
+    def mend(found: re.Match[str]) -> str:
+        if found["curly"] is not None:
+            return '"' + found["curly"].replace('"', '\\"') + '"'
+        if found["word"]:
+            return found["word"].lower() if found["word"].isascii() else f'"{found["word"]}"'
+        return " " if found["space"] else "-" if found[0] == "−" else found[0]
+
+    unusual = (
+        r"[“„](?P<curly>[^“”\n]*)[”“]|(?P<space>[\u00a0\u2000-\u200b\u202f\ufeff])|−"
+        r"|(?P<word>(?<== )(?:True|TRUE|False|FALSE)\b|(?<![\w-])[\w-]*[^\W\x00-\x7f][\w-]*(?=[ \t]*[\].=]))"
+    )
+    return re.sub(f"{STRING_OR_COMMENT}|{unusual}", mend, text, flags=re.DOTALL)
+
+
+def _syntax_problem(path: Path, text: str, message: str) -> str:
+    lines = text.split("\n")
+    where = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)", message)
+    number = int(where[1]) if where and where[1] else len(lines)
+    line, cause = lines[number - 1].strip(), message[: where.start()] if where else message
+    remedy = "Check its quotes, commas and brackets."
+    if "twice" in cause or "overwrite" in cause or "Duplicate" in cause:
+        remedy = "A name or a key stands twice: rename or remove one."
+    elif re.search(r"=\s*-?\d+,\d", line) and "{" not in line:
+        remedy = "Use a point for decimals, and no mark between thousands."
+    elif re.search(r"=\s*(-?[\d.]+\s*[^\s\d.,}\]#]|[^\W\d])", line):
+        remedy = 'Text and a number with its unit go in quotes, like "45 m".'
+    elif line.startswith("["):
+        remedy = 'A name with spaces or symbols goes in quotes, like [pipes."line 1"].'
+    return f"{path}, line {number}: This is not valid TOML ({cause}): {line[:100]}\n  {remedy}"
+
+
+def _origin(file: str, text: str) -> Origin:
+    """The line of each element and key, which tomllib does not keep."""
+    origin = Origin(file)
+    header: list[str] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if not (found := HEADER_OR_KEY.match(line)):
+            continue
+        parts = [part.strip("\"'") for part in re.findall(PART, found[1] or found[2])]
+        header, path = (parts, parts) if found[1] else (header, header + parts)
+        table = plain_key(path[0])
+        name, *keys = path[1:] or [""] if table in ELEMENTS or table in PROGRAMS else ["", *path[1:]]
+        origin.places.setdefault(table, {}).setdefault(name, number)
+        for key in {keys[0], plain_key(keys[0])} if keys else ():
+            origin.key_places.setdefault((table, name, key), number)
+    return origin
