@@ -1,0 +1,1 @@
+"""From a network to arrays, and from arrays to a checked answer."""

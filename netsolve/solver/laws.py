@@ -1,0 +1,115 @@
+"""The law contract: every branch gives its loss and the loss's slope at its flow."""
+
+from typing import Any
+
+import numpy as np
+from numba import int64
+
+from netsolve.compiled import Floats, inlined, inner, kernel
+from netsolve.physics import devices
+from netsolve.physics.conduits import CHEZY_MANNING, DARCY_WEISBACH, Conduits, conduit_losses
+from netsolve.physics.friction import Method, kinetic_factor
+from netsolve.physics.tees import leg_excess
+from netsolve.solver.arrays import (
+    BREAKER,
+    CONSTANT_POWER,
+    FORCED_DROP,
+    K_BY_REYNOLDS,
+    LOSS_CURVE,
+    POWER_LAW,
+    PUMP_CURVE,
+    Laws,
+    Record,
+    State,
+    Wiring,
+)
+
+EVERY: Any = np.int64(-1)  # not a plain int, for which Numba would compile a second copy of the function
+
+
+@inner
+def device_law(
+    device: Record, all_pieces: Floats, flow: float, loss: float, slope: float, reynolds_per_flow: float,
+    laminar_to: float,
+) -> tuple[float, float]:  # fmt: skip
+    """A special branch's loss and slope, given those that it has as a conduit."""
+    pieces = all_pieces[device.first_piece : device.last_piece]
+    more, steeper = 0.0, 0.0
+    if device.law == POWER_LAW:
+        more, steeper = devices.power_law(flow, device.offset, device.head_scale, device.flow_scale, device.exponent)
+    elif device.law == PUMP_CURVE:
+        more, steeper = devices.pump_curve(flow, pieces, device.head_scale, device.flow_scale)
+    elif device.law == CONSTANT_POWER:
+        more, steeper = devices.constant_power(flow, device.head_scale)
+    elif device.law == LOSS_CURVE:
+        more, steeper = devices.loss_curve(flow, pieces, device.deadband)
+    elif device.law == K_BY_REYNOLDS:
+        more, steeper = devices.k_by_reynolds(flow, pieces, reynolds_per_flow, device.head_scale)
+    elif device.law == BREAKER:
+        loss, slope = devices.breaker(loss, slope, device.deadband)
+    elif device.law == FORCED_DROP and device.offset > 0.0 and loss <= device.offset:
+        loss, slope = device.offset, 0.0  # EPANET's breaker: the same drop from start to end, whichever way the flow
+    if device.kinetic != 0.0:
+        kappa, rise = kinetic_factor(abs(flow) * reynolds_per_flow, laminar_to)
+        more += device.kinetic * kappa * flow**2
+        steeper += device.kinetic * (2.0 * kappa + rise) * flow
+    return loss + more, slope + steeper
+
+
+@inlined
+def _tee_losses(tee: Record, flow: Floats, gravity: float) -> tuple[float, float, float]:
+    leg, inward, area = tee.leg, tee.inward, tee.area
+    first, second, branch = leg_excess(
+        inward[0] * flow[leg[0]], inward[1] * flow[leg[1]], inward[2] * flow[leg[2]], area[0], area[1], area[2]
+    )
+    return inward[0] * first / (2 * gravity), inward[1] * second / (2 * gravity), inward[2] * branch / (2 * gravity)
+
+
+@kernel
+def add_tee_losses(tees: Record, gravity: float, flow: Floats, loss: Floats, slope: Floats, only: int) -> None:
+    """Add each tee's losses to its legs, or only to the branch `only` if that is not negative."""
+    for t in range(tees.size):
+        tee = tees[t]
+        if only >= 0 and only != tee.leg[0] and only != tee.leg[1] and only != tee.leg[2]:
+            continue
+        losses = _tee_losses(tee, flow, gravity)
+        fastest = 0.0
+        for i in range(3):
+            fastest = max(fastest, abs(flow[tee.leg[i]]) / tee.area[i])
+        for i in range(3):
+            if only < 0 or only == tee.leg[i]:
+                loss[tee.leg[i]] += losses[i]
+                # A leg's loss follows the other legs' flows too, which one slope cannot express. A slope as steep
+                # as any of those derivatives makes the iteration contract, at the cost of more steps.
+                slope[tee.leg[i]] += fastest / (gravity * tee.area[i])
+
+
+@kernel
+def wall_losses(
+    conduits: Conduits, formula: int, method: Method, flow: Floats, loss: Floats, slope: Floats, work: Floats
+) -> None:
+    """The conduits' part of `evaluate`, for results that take a loss apart."""
+    conduit_losses(conduits, formula, method, int64(0), flow.size, flow, loss, slope, work)
+
+
+@kernel
+def evaluate(laws: Laws, wiring: Wiring, state: State, only: int) -> None:
+    """Fill in the loss and slope of every branch, or of the branch `only` if that is not negative."""
+    first, last = (0, state.flow.size) if only < 0 else (only, only + 1)
+    for group in range(3):
+        formula = (laws.formula, DARCY_WEISBACH, CHEZY_MANNING)[group]
+        low = max(first, (0, laws.pipes, laws.fittings)[group])
+        high = min(last, (laws.pipes, laws.fittings, last)[group])
+        if low < high:
+            conduit_losses(
+                laws.conduits, formula, laws.method, low, high, state.flow, state.loss, state.slope, state.work
+            )
+    for i in range(laws.special.size if only < 0 else 1):
+        k = int(laws.special[i]) if only < 0 else only
+        state.loss[k], state.slope[k] = device_law(
+            laws.devices[k], laws.pieces, state.flow[k], state.loss[k], state.slope[k],
+            laws.conduits.reynolds_per_flow[k], laws.method.laminar_to,
+        )  # fmt: skip
+        state.by_start[k] = state.by_end[k] = 1.0
+    if laws.tees.size:
+        add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only)

@@ -1,0 +1,159 @@
+"""Patterns, controls and rules switching the links of a system."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.errors import SolveError, listing
+from netsolve.model.fields import Values
+from netsolve.solver.balance import Convergence, balance
+from netsolve.solver.conditions import DAY, BoundRule, Moment, switched_off
+from netsolve.solver.system import System
+
+
+class Switch(NamedTuple):
+    link: int
+    before: Values
+    after: Values
+    cause: BoundRule | str
+
+
+def duty_of(record: Values) -> tuple[object, ...]:
+    """What of a link's record a command can change, such that equal duties behave alike."""
+    if switched_off(record):
+        return ("closed",)
+    if record.get("status") == "wide-open":
+        return ("wide-open",)
+    return "open", record.get("speed", 1.0), record.get("setting"), record.get("opening")
+
+
+class Switchboard:
+    def __init__(self, system: System) -> None:
+        self.system, model = system, system.layout.model
+        self.like_epanet, self.start_clock = model.like_epanet, model.setting("time", "start_clock")
+        controls, rules = (
+            [BoundRule(system, f"{kind} '{name}'", rule) for name, rule in table.items() if rule.enabled]
+            for kind, table in (("control", model.controls), ("rule", model.rules))
+        )
+        self.rules = sorted(rules, key=lambda bound: -bound.rule.priority)
+        self.order = {id(control): n for n, control in enumerate(controls)}
+        self.timed: dict[tuple[str, float], list[BoundRule]] = defaultdict(list)
+        self.on_level: list[BoundRule] = []
+        self.on_pressure: list[BoundRule] = []
+        for control in controls:
+            test = control.clauses[0][0]
+            if test.quantity in ("time", "clock"):
+                self.timed[test.quantity, test.value % DAY if test.quantity == "clock" else test.value].append(control)
+            elif test.quantity == "level":
+                self.on_level.append(control)
+            else:
+                test.slack = (
+                    1.5e-4 * (system.layout.medium.weight if test.quantity == "pressure" else 1) * self.like_epanet
+                )
+                self.on_pressure.append(control)
+        tests = [control.clauses[0][0] for control in self.on_level]
+        self.level_tank = np.array([test.tank for test in tests], dtype=np.int64)
+        self.level_value = np.array([test.value for test in tests])
+        self.level_sign = np.array([1.0 if test.relation[0] == ">" else -1.0 for test in tests])
+        self.patterned = [k for k in system.layout.rows("pumps") if "pattern" in system.layout.link_records[k]]
+        self._settled: dict[tuple[int, int], Values] = {}  # by command and link: a record that it would not change
+        self._patterned_period: int | None = None
+        self.log: list[Switch] = []
+        self.hunting: list[Switch] = []  # switches that undid each other in the last solve
+
+    def _outcome(self, k: int, command: Values, from_rule: bool) -> Values | None:
+        """The link's record after a command, or None if nothing would change."""
+        layout = self.system.layout
+        record = layout.link_records[k]
+        if self._settled.get((id(command), k)) is record:
+            return None
+        new = record | {"status": "open"} | command  # a speed or a setting puts a link into service
+        opens = command.get("status", "closed") != "closed" and "speed" not in command
+        if opens and from_rule and self.like_epanet and not switched_off(record):
+            new = record
+        elif opens and k >= layout.spans["pumps"].start and (self.like_epanet or new.get("speed") == 0):
+            rated = 1.0 if self.like_epanet else layout.model.tables["pumps"][layout.links[k]].get("speed")
+            new["speed"] = rated or 1.0
+        if duty_of(new) == duty_of(record):
+            self._settled[id(command), k] = record
+            return None
+        return new
+
+    def would_change(self, control: BoundRule) -> bool:
+        return any(self._outcome(k, command, False) for k, command in control.then.items())
+
+    def _switch(self, k: int, record: Values, cause: BoundRule | str) -> None:
+        self.log.append(Switch(k, self.system.layout.link_records[k], record, cause))
+        self.system.command(k, record)
+
+    def _obey(self, orders: dict[int, tuple[Values, BoundRule]], from_rule: bool = False) -> bool:
+        count = len(self.log)
+        for k, (command, cause) in orders.items():
+            if record := self._outcome(k, command, from_rule):
+                self._switch(k, record, cause)
+        return len(self.log) > count
+
+    def before_solving(self, moment: Moment) -> None:
+        """Speed patterns, then the controls on time and level in the file's order, so that the last one wins."""
+        system, period = self.system, self.system.loads.period(moment.time)
+        # EPANET imposes a speed pattern at every step. Here a control's word stands until the pattern next moves on.
+        if self.like_epanet or period != self._patterned_period or moment.time == 0:
+            self._patterned_period = period
+            for k in self.patterned:
+                record = system.layout.link_records[k]
+                new = record | {"speed": float(system.pattern_factors[system.loads.pattern_index[record["pattern"]]])}
+                if self.like_epanet:
+                    new["status"] = "open"
+                if duty_of(new) != duty_of(record) or new["speed"] != record.get("speed", 1.0):
+                    self._switch(k, new, f"pattern '{record['pattern']}'")
+        due = []
+        if self.on_level:
+            # EPANET lands on a level only to the second, and allows for that.
+            slack = np.abs(moment.rise[self.level_tank]) if self.like_epanet and moment.rise is not None else 0.0
+            reached = self.level_sign * (moment.levels[self.level_tank] - self.level_value) >= -slack - 1e-9
+            due = [self.on_level[n] for n in np.flatnonzero(reached)]
+        if self.timed:
+            clock = round((moment.time + self.start_clock) % DAY, 6)
+            due += self.timed.get(("time", moment.time), []) + self.timed.get(("clock", clock), [])
+            due.sort(key=lambda control: self.order[id(control)])
+        self._obey({k: (command, control) for control in due for k, command in control.then.items()})
+
+    def obey_rules(self, moment: Moment) -> bool:
+        """Each link takes the command of the highest priority, and of equals the earliest."""
+        orders: dict[int, tuple[Values, BoundRule]] = {}
+        for rule in self.rules:
+            for k, command in (rule.then if rule.holds(self.system, moment) else rule.otherwise).items():
+                orders.setdefault(k, (command, rule))
+        return self._obey(orders, from_rule=True)
+
+    def solve(self, moment: Moment, method: str, tolerant: bool = False) -> Convergence:
+        """Solve, and again for as long as the answer trips a control on pressure or (outside .inp files) a rule."""
+        system, done = self.system, Convergence(method)
+        with_rules = bool(self.rules) and not self.like_epanet
+        first, seen = len(self.log), set()
+        self.hunting = []
+        while True:
+            balance(system, done, tolerant)
+            if self.hunting or not (self.on_pressure or with_rules):
+                return done
+            due = [control for control in self.on_pressure if control.holds(system, moment)]
+            changed = self._obey({k: (command, control) for control in due for k, command in control.then.items()})
+            if not (changed or (with_rules and self.obey_rules(moment))):
+                return done
+            duties = frozenset(
+                (switch.link, duty_of(system.layout.link_records[switch.link])) for switch in self.log[first:]
+            )
+            if duties in seen:
+                self.hunting = self.log[first:]
+                if not tolerant:
+                    raise SolveError(self.hunting_text(), {system.layout.links[switch.link] for switch in self.hunting})
+            seen.add(duties)
+
+    def hunting_text(self) -> str:
+        causes = dict.fromkeys(switch.cause.label for switch in self.hunting if isinstance(switch.cause, BoundRule))
+        links = dict.fromkeys(self.system.layout.link_label(switch.link) for switch in self.hunting)
+        return (
+            f"No steady state exists: {listing(causes)} would switch {listing(links)} to and fro without end. "
+            "Move the thresholds further apart."
+        )

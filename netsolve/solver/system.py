@@ -1,0 +1,242 @@
+"""A network prepared for solving: its arrays, and the changes that may be made to them between solves."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from netsolve.compiled import Floats, Indices
+from netsolve.errors import InputError
+from netsolve.model.consistency import layout_problems
+from netsolve.model.fields import Values
+from netsolve.model.model import Key, Model
+from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+from netsolve.physics.conduits import FORMULAS
+from netsolve.physics.friction import METHODS
+from netsolve.solver.arrays import OPEN, Laws, Wiring, new_state
+from netsolve.solver.branches import Branches
+from netsolve.solver.floating import new_floating
+from netsolve.solver.layout import layout_of
+from netsolve.solver.links import tees_of, write_links
+from netsolve.solver.loads import Loads
+from netsolve.solver.ordering import Pattern, analyse, new_factors
+from netsolve.solver.outlets import find_outlets, write_outlets
+from netsolve.solver.reach import Reach
+
+# A change to one of these keys alters which branches there are, or more of them than one.
+STRUCTURAL = ("from", "to", "leakage", "tee", "emitter", "pressure_driven", "demands")
+
+
+class System:
+    """Arrays by node follow `layout`, and those by point the order of elimination. `point` maps one to the other."""
+
+    def __init__(self, model: Model, earlier: "System | None" = None) -> None:
+        """`earlier` lends its analysis of the matrix, if its branches join the same nodes."""
+        if problems := list(layout_problems(model)):
+            raise InputError(*problems)
+        self.layout = layout = layout_of(model)
+        nodes, self.link_count = len(layout.nodes), len(layout.links)
+        outlets = find_outlets(layout)
+        self.branches = Branches(self.link_count + len(outlets))
+        write_links(layout, self.branches)
+        self.outlets = write_outlets(layout, self.branches, outlets)
+        self.tees = tees_of(layout)
+        self.loads = Loads(layout)
+        self.fixed = np.arange(nodes) >= self.loads.junctions
+        self.ends = np.array(
+            [np.append(layout.start, self.outlets.node), np.append(layout.end, [nodes] * len(outlets))], dtype=np.int64
+        )
+
+        self.point: Indices
+        self.pattern: Pattern
+        self.reach: Reach
+        if earlier and np.array_equal(earlier.ends, self.ends) and np.array_equal(earlier.fixed, self.fixed):
+            self.point, self.pattern, self.reach = earlier.point, earlier.pattern, earlier.reach
+        else:
+            self.point, self.pattern = analyse(self.ends[0], self.ends[1], np.append(self.fixed, True))
+            self.reach = Reach(layout.start, layout.end, nodes)
+        start, end = self.point[self.ends].astype(np.uint32)
+        self.wiring = Wiring(start, end, self.loads.junctions, np.zeros(nodes + 1), np.zeros(nodes + 1))
+        self.state = new_state(start.size, nodes + 1)
+        self.factors, self.parts = new_factors(self.pattern, nodes + 1), new_floating(nodes + 1)
+        self.step = np.zeros(start.size)
+        self.warm = False  # whether `state` holds an answer to start from
+
+        self.levels = self.loads.first_level.copy()
+        self.requested = np.zeros(self.loads.junctions)
+        self.isolated = np.zeros(nodes, dtype=bool)
+        self.tank_limited: dict[int, tuple[int, str]] = {}  # by link: the tank that limits it, and "full" or "empty"
+        self.allowances: dict[int, float] = {}  # what such a link may pass nonetheless
+        self.stalled: set[int] = set()  # pumps stopped since their flow has nowhere to go
+        self.commanded: set[int] = set()
+        self.lower, self.upper = self.branches.lower.copy(), self.branches.upper.copy()
+        self._tank_states: tuple[bytes, bytes] = (b"", b"")
+        self._shut_ways: list[tuple[int, bool]] = []  # each such link, and whether it is forward flow that is shut
+        self._unreached: Indices = np.zeros(0, dtype=np.int64)
+        self._dry_signs = b""
+        self._period: int | None = None
+        self._limits_stale = self._demands_stale = True
+        self.lent = False  # whether a result shares `layout`
+        self.laws = self._laws(np.zeros(0, dtype=np.uint32))
+
+    def _laws(self, special: Indices) -> Laws:
+        layout, branches, option = self.layout, self.branches, self.layout.model.setting
+        return Laws(
+            branches.conduits, FORMULAS[option("options", "headloss")], METHODS[option("options", "friction")],
+            layout.spans["pipes"].stop, layout.spans["fittings"].stop, layout.medium.gravity, branches.devices, special,
+            branches.pieces, self.tees,
+        )  # fmt: skip
+
+    def own_layout(self) -> None:
+        if self.lent:
+            self.layout, self.lent = self.layout.copy(), False
+
+    def changed(self, records: dict[Key, Values]) -> "System":
+        """Take in changed records of the model. Returns this system, or a new one if the change is structural."""
+        before = self.layout.model
+        model = before.with_records(records)
+        if any(
+            self._is_structural(table, before.tables[table][name], record) for (table, name), record in records.items()
+        ):
+            return System(model, self)
+        self.own_layout()
+        layout, links = self.layout, set()
+        layout.model = model
+        for (table, name), record in records.items():
+            if table in LINK_TABLES:
+                links.add(k := layout.link_index[name])
+                layout.link_records[k] = record
+                continue
+            i = layout.node_index[name]
+            layout.node_records[i] = record
+            if record.get("elevation", 0.0) != layout.elevation[i]:
+                layout.elevation[i] = record.get("elevation", 0.0)
+                links.update(np.flatnonzero((layout.start == i) | (layout.end == i)).tolist())
+            self.loads.write(layout, i)
+            self.loads_changed()
+        self.rewrite(links)
+        return self
+
+    def _is_structural(self, table: str, before: Values, after: Values) -> bool:
+        if table not in NODE_TABLES + LINK_TABLES or any(before.get(key) != after.get(key) for key in STRUCTURAL):
+            return True
+        return table == "junctions" and self.outlets.node.size > 0 and before.get("elevation") != after.get("elevation")
+
+    def loads_changed(self) -> None:
+        self._period = None
+
+    def limits_changed(self) -> None:
+        self._limits_stale = True
+
+    def rewrite(self, links: Iterable[int]) -> None:
+        """Write these links afresh from their records."""
+        rows, branches = list(links), self.branches
+        if not rows:
+            return
+        write_links(self.layout, branches, rows)
+        if self.tees.size:
+            self.tees = tees_of(self.layout)
+        self.limits_changed()
+
+    def command(self, k: int, record: Values) -> None:
+        """Put a link in the state that a control or a pattern calls for, until `rewind`."""
+        self.own_layout()
+        self.layout.link_records[k] = record
+        self.commanded.add(k)
+        self.rewrite([k])
+
+    def rewind(self) -> None:
+        """Back to time zero, with every link as the model has it."""
+        if self.commanded:
+            self.own_layout()
+            for k in self.commanded:
+                self.layout.link_records[k] = self.layout.model.tables[self.layout.link_table(k)][self.layout.links[k]]
+            self.rewrite(self.commanded)
+            self.commanded = set()
+        self.set_time(0.0, self.loads.first_level.copy())
+
+    def set_time(self, time: float, levels: Floats) -> None:
+        loads, period = self.loads, self.loads.period(time)
+        if period != self._period:
+            self._period, self.pattern_factors = period, loads.factors(period)
+            self.requested, self._demands_stale = loads.demands(self.pattern_factors), True
+        self.levels = levels
+        self.state.head[loads.junctions : -1] = loads.heads(self.pattern_factors, levels)
+        full, empty = loads.full_and_empty(levels)
+        if (full.tobytes(), empty.tobytes()) != self._tank_states:
+            self._tank_states, self.tank_limited = (full.tobytes(), empty.tobytes()), {}
+            self._shut_ways = []
+            for flags, word in ((full, "full"), (empty, "empty")):
+                for i in np.flatnonzero(flags) + loads.tanks.start:
+                    for k in self.reach.links_at(i):
+                        self.tank_limited[k] = (int(i), word)
+                        self._shut_ways.append((k, (self.layout.end[k] == i) == (word == "full")))
+            self.limits_changed()
+
+    def refresh(self) -> None:
+        """Bring the compiled arrays up to date with every change made so far."""
+        if self._demands_stale and not self._limits_stale and self._unreached.size:
+            self._limits_stale = np.sign(self.requested[self._unreached]).tobytes() != self._dry_signs
+        if self._demands_stale and self.outlets.consumers:
+            rows = slice(self.link_count, self.link_count + self.outlets.consumers)
+            wanted = np.maximum(self.requested[self.outlets.node[: self.outlets.consumers]], 0.0)
+            self.branches.upper[rows] = wanted
+            self.branches.typical_flow[rows] = self.branches.devices["flow_scale"][rows] = np.where(
+                wanted > 0, wanted, 1e-6
+            )
+            self._limits_stale = True
+        if self._limits_stale:
+            self._refresh_limits()
+        if self._demands_stale or self._limits_stale:
+            self.wiring.demand[self.point[: self.loads.junctions]] = self.fixed_demand()
+        self._demands_stale = self._limits_stale = False
+
+    def fixed_demand(self) -> Floats:
+        """What each junction takes whatever its pressure."""
+        demand = (
+            np.where(self.isolated[: self.loads.junctions], 0.0, self.requested)
+            if self._unreached.size
+            else self.requested
+        )
+        if self.outlets.consumers:
+            consumers, demand = self.outlets.node[: self.outlets.consumers], demand.copy()
+            demand[consumers] = np.minimum(demand[consumers], 0.0)
+        return demand
+
+    def _refresh_limits(self) -> None:
+        branches, links, state = self.branches, slice(self.link_count), self.state
+        lower, upper = branches.lower.copy(), branches.upper.copy()
+        for k, forward in self._shut_ways:
+            allowed = self.allowances.get(k, 0.0)
+            upper[k] = min(upper[k], allowed) if forward else upper[k]
+            lower[k] = min(lower[k], upper[k]) if forward else max(lower[k], -allowed)
+        for k in self.stalled:
+            lower[k] = upper[k] = 0.0
+
+        self._unreached = np.flatnonzero(~self.reach.spread(self.fixed, upper[links] > 0, lower[links] < 0))
+        self._dry_signs = np.sign(self.requested[self._unreached]).tobytes()
+        self.isolated = np.zeros(self.fixed.size, dtype=bool)
+        if self._unreached.size:
+            demand, has_outlet = np.zeros(self.fixed.size), np.zeros(self.fixed.size, dtype=bool)
+            demand[: self.loads.junctions] = self.requested
+            has_outlet[self.outlets.node[upper[self.link_count :] > 0]] = True
+            self.isolated = self.reach.cut_off(self.fixed, lower[links], upper[links], demand, has_outlet)
+            dead = np.append(self.isolated, False)[self.ends].any(axis=0)
+            lower[dead] = upper[dead] = 0.0
+        self.wiring.anchor[self.point[:-1]] = self.isolated
+
+        reopened = np.flatnonzero((self.lower == self.upper) & (lower != upper))
+        state.mode[reopened] = branches.first_mode[reopened]
+        pumps = reopened[reopened >= self.layout.spans["pumps"].start]
+        state.flow[pumps] = branches.typical_flow[pumps]
+        is_special = branches.has_device | (lower > -math.inf) | (upper < math.inf)
+        special = np.flatnonzero(is_special)
+        plain = self.laws.special[~is_special[self.laws.special]]
+        state.mode[plain], state.by_start[plain], state.by_end[plain] = OPEN, 1.0, 1.0
+        branches.devices["lower"][special], branches.devices["upper"][special] = lower[special], upper[special]
+        self.lower, self.upper, self.laws = lower, upper, self._laws(special.astype(np.uint32))
+
+    def start_cold(self) -> None:
+        self.state.mode[:] = self.branches.first_mode
+        fixed_heads = self.state.head[self.loads.junctions : -1]
+        self.state.head[: self.loads.junctions] = fixed_heads.max() if fixed_heads.size else 0.0
