@@ -1,0 +1,41 @@
+"""The `netsolve` command. Exit status: 0 solved, 1 no valid answer, 2 bad input or usage."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from netsolve.cli import lookup, steady
+from netsolve.errors import InputError, NetsolveError
+from netsolve.report.formatting import printable
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(steady.solve)
+app.command()(steady.check)
+app.command()(lookup.example)
+app.command("list")(lookup.list_names)
+
+
+@app.callback(invoke_without_command=True)
+def overview(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
+    """Flow in pipe networks. `netsolve example` lists files to start from."""
+    if version:
+        from importlib.metadata import version as version_of
+
+        print(f"netsolve {version_of('netsolve')}")
+        raise typer.Exit
+
+
+def main(words: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no reason to fail
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(words, prog_name="netsolve")
+    except NetsolveError as error:
+        print(f"error: {printable(error)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

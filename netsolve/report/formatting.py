@@ -1,0 +1,56 @@
+"""Frames as text for people, shared by the terminal and the HTML report."""
+
+import math
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+PERCENTAGES = ("efficiency", "bep_fraction", "opening", "speed", "trim")
+TITLES = {
+    "npsha": "NPSHa", "npshr": "NPSHr", "npsh_margin": "NPSH margin", "bep_fraction": "of BEP", "reynolds": "Re",
+    "kv": "Kv", "cv": "Cv", "k": "K",
+}  # fmt: skip
+
+
+def printable(text: object) -> str:
+    """Text from a file, without the control characters that would steer a terminal."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "\ufffd", str(text))
+
+
+def title_of(column: str) -> str:
+    return TITLES.get(column, column.replace("_", " "))
+
+
+def unit_of(frame: pd.DataFrame, column: str) -> str:
+    return "%" if column in PERCENTAGES else str(frame.attrs.get("units", {}).get(column, ""))
+
+
+def numbers(values: Iterable[float], digits: int = 4) -> list[str]:
+    """A column with one number of decimals, enough for `digits` in its largest; small values keep two digits."""
+    array = np.asarray(list(values), dtype=float)
+    largest = np.abs(array[np.isfinite(array)]).max(initial=0.0)
+    decimals = min(max(digits - 1 - math.floor(math.log10(largest)), 0), 7) if largest > 1e-12 else 0
+
+    def text(value: float) -> str:
+        if not math.isfinite(value):
+            return "-"
+        if abs(value) < max(1e-9 * largest, 1e-12):
+            return f"{0:.{decimals}f}"
+        return f"{value:.2g}" if abs(value) < 5 * 10.0**-decimals or abs(value) >= 1e9 else f"{value:.{decimals}f}"
+
+    return [text(value) for value in array]
+
+
+def cells(column: pd.Series) -> list[str]:
+    if column.dtype == bool:
+        return ["yes" if value else "no" for value in column]
+    if column.dtype.kind == "f":
+        return numbers(column * 100, 3) if column.name in PERCENTAGES else numbers(column)
+    return ["-" if _missing(value) else printable(value) for value in column]
+
+
+def _missing(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and math.isnan(value))

@@ -1,0 +1,112 @@
+"""Tables that read well in 80 columns, and stay short for a large network."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from rich import box
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from netsolve.report.formatting import cells, printable, title_of, unit_of
+from netsolve.results.result import Result
+
+MOST_ROWS, ROWS_WHEN_CUT = 40, 8
+MOST_WARNINGS_OF_A_KIND = 3
+
+
+def console(stderr: bool = False) -> Console:
+    """Nothing in a name is taken for markup."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def print_frame(
+    out: Console, title: str, frame: pd.DataFrame, columns: Sequence[str] | None = None, index: bool = True
+) -> None:
+    """Columns that are absent or empty are left out. If the rest do not fit, they continue in a second table."""
+    shown = {
+        name: cells(frame[name]) for name in columns or frame.columns if name in frame and frame[name].notna().any()
+    }
+    if frame.empty:
+        return
+    names = [printable(name) for name in frame.index] if index else []
+    widths = {
+        name: 2 + min(max(map(len, [*texts, *title_of(name).split(), unit_of(frame, name)])), 24)
+        for name, texts in shown.items()
+    }
+    room = out.width - min(max(map(len, names), default=0), 24)
+    groups: list[list[str]] = [[]]
+    for name in shown:
+        if groups[-1] and sum(widths[each] for each in groups[-1]) + widths[name] > room:
+            groups.append([])
+        groups[-1].append(name)
+    out.print(Text(f"\n{printable(title)}", style="bold"))
+    for group in groups:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        if index:
+            table.add_column("", overflow="fold", max_width=24)
+        for name in group:
+            header = Text("\n".join(filter(None, [*title_of(name).split(" ", 1), unit_of(frame, name)])))
+            numeric = frame[name].dtype.kind in "fi"
+            table.add_column(header, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
+        for row in zip(*([names] if index else []), *(shown[name] for name in group), strict=True):
+            table.add_row(*map(Text, row))
+        if group is not groups[0]:
+            out.print()
+        out.print(table)
+
+
+def print_warnings(out: Console, warnings: pd.DataFrame, everything: bool = False) -> None:
+    if warnings.empty:
+        return
+    out.print(Text("\nWarnings", style="bold yellow"))
+    for code, group in warnings.groupby("code", sort=False):
+        most = len(group) if everything or len(group) <= MOST_WARNINGS_OF_A_KIND + 1 else MOST_WARNINGS_OF_A_KIND
+        for element, message in zip(group["element"][:most], group["message"][:most], strict=True):
+            out.print(Padding(Text(printable(f"{element} ({code}): {message}")), (0, 0, 0, 1), expand=False))
+        if len(group) > most:
+            out.print(f" ... and {len(group) - most} more ({code}); --all lists them.")
+
+
+def print_result(out: Console, title: str, result: Result, everything: bool = False) -> None:
+    def section(name: str, frame: pd.DataFrame, columns: list[str], extreme: str, rank: pd.Series) -> None:
+        if len(frame) > MOST_ROWS and not everything:
+            name = f"{name}: the {ROWS_WHEN_CUT} {extreme} of {len(frame)} (--all lists every one)"
+            frame = frame.loc[rank.sort_values(kind="stable").index[:ROWS_WHEN_CUT]]
+        quiet = "status" in frame and (frame["status"] == "open").all()
+        print_frame(out, name, frame, [column for column in columns if not (quiet and column == "status")])
+
+    if title:
+        out.print(Text(printable(title.splitlines()[0]), style="bold"))
+    method, steps = ("Newton", "iteration") if result.method == "newton" else ("Hardy Cross", "sweep")
+    plural = "s" * (result.iterations != 1)
+    out.print(f"Solved by {method} in {result.iterations} {steps}{plural}, and checked against every law.")
+    nodes, links, pipes, pumps, valves = result.nodes, result.links, result.pipes, result.pumps, result.valves
+    pressures = nodes["pressure"].where(nodes["kind"] == "junction")
+    section("Nodes", nodes, ["kind", "elevation", "head", "pressure", "demand"], "lowest in pressure", pressures)
+    section(
+        "Pipes",
+        pipes,
+        ["from", "to", "flow", "velocity", "reynolds", "head_loss", "status"],
+        "fastest",
+        -pipes["velocity"].abs(),
+    )
+    section(
+        "Valves",
+        valves,
+        ["type", "flow", "pressure_loss", "kv", "opening", "status"],
+        "greatest in loss",
+        -valves["pressure_loss"].abs(),
+    )
+    others = links[~links["kind"].isin(["pipe", "valve", "pump"])]
+    section(
+        "Other links",
+        others,
+        ["kind", "flow", "head_loss", "pressure_loss", "status"],
+        "greatest in loss",
+        -others["pressure_loss"].abs(),
+    )
+    columns = ["flow", "head", "hydraulic_power", "efficiency", "shaft_power", "npsha", "npshr", "status"]
+    section("Pumps", pumps, columns, "most powerful", -pumps["hydraulic_power"])
+    print_warnings(out, result.warnings, everything)

@@ -1,0 +1,1 @@
+"""An answer as DataFrames and warnings."""

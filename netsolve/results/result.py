@@ -1,0 +1,157 @@
+"""A steady answer as DataFrames."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from netsolve.errors import InputError, suggestion
+from netsolve.model.display import Display, UnitChoice
+from netsolve.results.columns import Columns
+from netsolve.results.frames import Frames
+from netsolve.results.warnings import Notice, notices_of
+from netsolve.solver.answer import Answer
+
+
+def frame_of(
+    columns: Mapping[str, Any], measures: Mapping[str, str], shown: Display, index: Any = None
+) -> pd.DataFrame:
+    """SI columns as a frame in the units of `shown`, which it lists in `attrs["units"]`."""
+    data = {
+        name: shown.convert(measures[name], values) if measures.get(name) else values
+        for name, values in columns.items()
+    }
+    frame = pd.DataFrame(data, index=index)
+    frame.attrs["units"] = {name: shown.unit(measures[name]).name for name in columns if measures.get(name)}
+    return frame
+
+
+class Result:
+    """A checked answer. Its frames are built on first use, and are in SI unless it came from `to_units`."""
+
+    def __init__(self, answer: Answer, shown: Display | None = None) -> None:
+        self._answer, self._converted = answer, shown
+
+    @cached_property
+    def _shown(self) -> Display:
+        return self._converted or Display(self._answer.layout.model)
+
+    @cached_property
+    def _frames(self) -> Frames:
+        return Frames(self._answer)
+
+    def _frame(self, columns: Columns) -> pd.DataFrame:
+        data = {name: columns.column(name) for name in columns.MEASURES}
+        return frame_of(data, columns.MEASURES, self._shown, pd.Index(columns.names, name="name", dtype=str))
+
+    @property
+    def method(self) -> str:
+        return self._answer.convergence.method
+
+    @property
+    def iterations(self) -> int:
+        """Newton's iterations, or Hardy Cross's sweeps over all loops."""
+        return self._answer.convergence.iterations
+
+    @property
+    def residuals(self) -> dict[str, float]:
+        """The largest errors of continuity (`flow`) and of energy (`head`) in this answer, in SI."""
+        return dict(zip(("flow", "head"), self._answer.convergence.residuals, strict=True))
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        return self._frame(self._frames.nodes)
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        return self._frame(self._frames.links)
+
+    @cached_property
+    def pipes(self) -> pd.DataFrame:
+        return self._frame(self._frames.pipes)
+
+    @cached_property
+    def pumps(self) -> pd.DataFrame:
+        return self._frame(self._frames.pumps)
+
+    @cached_property
+    def valves(self) -> pd.DataFrame:
+        return self._frame(self._frames.valves)
+
+    @cached_property
+    def warnings(self) -> pd.DataFrame:
+        return pd.DataFrame(notices_of(self._frames, self._converted), columns=list(Notice._fields), dtype=str)
+
+    @cached_property
+    def losses(self) -> pd.DataFrame:
+        """Each pipe's loss item by item: its wall, each kind of fitting, and the rest."""
+        return frame_of(self._frames.pipes.losses(), {"head_loss": "head", "pressure_loss": "pressure"}, self._shown)
+
+    @cached_property
+    def history(self) -> pd.DataFrame:
+        """By iteration: the largest error of `head` that it met, and the largest correction of `flow` that it made."""
+        rows = np.vstack([np.empty((0, 2)), *self._answer.convergence.history])
+        index = pd.RangeIndex(1, len(rows) + 1, name="iteration")
+        return frame_of({"flow": rows[:, 0], "head": rows[:, 1]}, {"flow": "flow", "head": "head"}, self._shown, index)
+
+    @cached_property
+    def iteration_table(self) -> pd.DataFrame:
+        """Hardy Cross's working: for each sweep and loop, correction = −imbalance / slope. Empty for Newton."""
+        parts, sweeps, loops = [np.empty((0, 5))], 0, 0
+        for each in self._answer.convergence.rounds:
+            count = each.loops.first.size - 1
+            sweep, loop = np.divmod(np.arange(len(each.table)), max(count, 1))
+            parts.append(np.column_stack([sweeps + sweep + 1, loops + loop + 1, each.table]))
+            sweeps, loops = sweeps + len(each.history), loops + count
+        sweep, loop, imbalance, slope, correction = np.vstack(parts).T
+        head, flow = self._shown.unit("head"), self._shown.unit("flow")
+        columns = {
+            "iteration": sweep.astype(int), "loop": loop.astype(int), "imbalance": imbalance,
+            "slope": slope * flow.factor / head.factor, "correction": correction,
+        }  # fmt: skip
+        frame = frame_of(columns, {"imbalance": "head", "correction": "flow"}, self._shown)
+        frame.attrs["units"]["slope"] = f"{head.name}/({flow.name})"
+        return frame
+
+    @cached_property
+    def loops(self) -> pd.DataFrame:
+        """The links of each loop in `iteration_table`, its direction along each, and their first flows."""
+        layout, outlets = self._answer.layout, self._answer.outlets
+        names = layout.links + [f"{layout.nodes[i]} (outflow)" for i in outlets.node]
+        parts, before = [np.empty((0, 4))], 0
+        for each in self._answer.convergence.rounds:
+            lengths = np.diff(each.loops.first)
+            loop = np.repeat(np.arange(lengths.size), lengths) + before + 1
+            parts.append(
+                np.column_stack([loop, each.loops.branch, each.loops.sign, each.starting_flow[each.loops.branch]])
+            )
+            before += lengths.size
+        loop, branch, sign, flow = np.vstack(parts).T
+        columns = {
+            "loop": loop.astype(int),
+            "link": [names[int(k)] for k in branch],
+            "direction": sign.astype(int),
+            "starting_flow": flow,
+        }
+        return frame_of(columns, {"starting_flow": "flow"}, self._shown)
+
+    def profile(self, pipe: str, points: int = 51) -> pd.DataFrame:
+        """`velocity` and `shear` by `radius` across a round pipe, in developed flow."""
+        pipes = self._frames.pipes
+        if pipe not in pipes.names:
+            raise InputError(f"There is no pipe '{pipe}'. {suggestion(pipe, pipes.names[:5000], 'Check the name.')}")
+        measures = {"radius": "diameter", "velocity": "velocity", "shear": "stress"}
+        return frame_of(pipes.profile(pipes.names.index(pipe), points), measures, self._shown)
+
+    def to_units(self, units: UnitChoice) -> "Result":
+        """The same answer in "si", "metric", "us" or the "file"'s units, or with some changed: {"flow": "m3/h"}."""
+        return Result(self._answer, self._shown.changed(units))
+
+    def __repr__(self) -> str:
+        layout = self._answer.layout
+        return (
+            f"<Result of {self.method} in {self.iterations} iterations: {len(layout.nodes)} nodes, {len(layout.links)}"
+            f" links, {len(self.warnings)} warnings>"
+        )

@@ -1,0 +1,1 @@
+"""What users ask of a network: a steady answer, sizes, a run over time, many cases."""

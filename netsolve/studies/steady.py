@@ -1,0 +1,74 @@
+"""The steady answer, once or many times over."""
+
+from typing import Any
+
+from netsolve.model import paths
+from netsolve.model.fields import Values
+from netsolve.model.model import Key, Model
+from netsolve.model.network import Network, model_of
+from netsolve.results.result import Result
+from netsolve.solver.answer import Answer, answer_of
+from netsolve.solver.balance import method_named
+from netsolve.solver.conditions import Moment
+from netsolve.solver.switchboard import Switchboard
+from netsolve.solver.system import System
+
+
+class Steady:
+    """A prepared system at time zero. Every study drives one of these."""
+
+    def __init__(self, model: Model, method: str = "newton") -> None:
+        self.method = method_named(method)
+        self.system = System(model.copy())
+        self.switchboard = Switchboard(self.system)
+
+    @property
+    def model(self) -> Model:
+        return self.system.layout.model
+
+    def change(self, records: dict[Key, Values]) -> None:
+        """Take in checked records."""
+        before, self.system = self.system, self.system.changed(records)
+        if self.system is not before or self.model.controls or self.model.rules or self.model.tables["patterns"]:
+            self.switchboard = Switchboard(self.system)
+
+    def solve(self, warm: bool = True, keep: bool = True) -> Answer:
+        system = self.system
+        system.warm &= warm
+        system.rewind()
+        moment = Moment(0.0, system.levels)
+        self.switchboard.log.clear()
+        self.switchboard.before_solving(moment)
+        return answer_of(system, self.switchboard.solve(moment, self.method), keep)
+
+
+class Solver:
+    """A network prepared once and solved many times. It works on its own copy, and leaves the network as it was."""
+
+    def __init__(self, network: Network, method: str = "newton", scenario: str | None = None) -> None:
+        self._steady = Steady(paths.in_scenario(model_of(network), scenario), method)
+        self._model = self._steady.model.copy()
+        self._pending: dict[Key, Values] = {}
+
+    def get(self, path: str) -> Any:
+        """As `Network.get`."""
+        return paths.value_at(self._model, path)
+
+    def set(self, path: str, value: Any) -> None:
+        """As `Network.set`, for this solver alone."""
+        records = paths.changed_records(self._model, {paths.locate(self._model, path): value})
+        for (table, name), record in records.items():
+            self._model.tables[table][name] = record
+        self._pending |= records
+
+    def solve(self, warm: bool = True) -> Result:
+        """Solve from the last answer, or with `warm=False` afresh."""
+        if self._pending:
+            self._steady.change(self._pending)
+            self._pending = {}
+        return Result(self._steady.solve(warm))
+
+
+def solve(network: Network, method: str = "newton", scenario: str | None = None) -> Result:
+    """The steady flows and pressures, by "newton" or "hardy-cross", with patterns and controls as at time zero."""
+    return Result(Steady(paths.in_scenario(model_of(network), scenario), method).solve())
