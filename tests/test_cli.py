@@ -1,0 +1,90 @@
+import io
+import json
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from pytest import approx
+from small import NETWORKS
+
+TRANSFER = NETWORKS / "transfer.toml"
+
+
+@pytest.mark.parametrize("path", sorted(NETWORKS.glob("*.toml")), ids=lambda path: path.stem)
+def test_tables_fit_80_columns_uncut(command, path):
+    status, out, _ = command("solve", path)
+    assert status == 0 and max(map(len, out.splitlines())) <= 80 and "…" not in out
+
+
+def test_tables_use_the_files_units_unless_told_otherwise(command):
+    assert "gpm" in command("solve", NETWORKS / "fire-ring.toml").out
+    assert "gpm" not in command("solve", NETWORKS / "fire-ring.toml", "--units", "metric").out
+
+
+def test_a_large_network_prints_short(command, saved):
+    rows = "".join(f"[JUNCTIONS]\nJ{n + 1} 0 0.1\n[PIPES]\nL{n} J{n} J{n + 1} 10 12 100\n" for n in range(300))
+    path = saved("[RESERVOIRS]\nJ0 100\n" + rows, "long.inp")
+    assert len(command("solve", path).out.splitlines()) < 45
+    assert "L150 " in command("solve", path, "--all").out
+
+
+def test_json_is_si_with_null_for_nan_and_takes_settings(command):
+    status, out, _ = command(
+        "solve", TRANSFER, "--format", "json", "--set", "pumps.P1.flow=5 L/s", "--scenario", "sump-low"
+    )
+    data = json.loads(out)
+    assert (status, data["links"]["riser"]["flow"], data["nodes"]["sump"]["head"]) == (0, approx(0.005), -1.5)
+    assert data["pumps"]["P1"]["npshr"] is None and data["units"]["flow"] == "m3/s"
+
+
+def test_csv_is_one_table(command):
+    every = pd.read_csv(
+        io.StringIO(command("solve", TRANSFER, "--format", "csv", "--units", "metric").out), index_col="name"
+    )
+    assert (every["table"]["riser"], every["flow [m3/h]"]["riser"]) == ("links", approx(20))
+    losses = pd.read_csv(io.StringIO(command("solve", TRANSFER, "--format", "csv", "--table", "losses").out))
+    assert losses.set_index("item")["k"]["globe_valve"] == approx(6)
+
+
+@pytest.mark.parametrize(
+    "words, status, message",
+    [
+        (["--set", "pipes.riser.diameter=50"], 2, "needs a unit"),
+        (["--set", "pipes.riser"], 2, "path and a value"),
+        (["--set", "pipes.risre.k=1"], 2, "'riser'"),
+        (["--method", "gauss"], 2, "newton"),
+        (["--units", "imperial"], 2, "system of units"),
+        (["--bogus"], 2, "bogus"),
+        (["--set", "pipes.riser.status=closed"], 1, "pump 'P1'"),
+    ],
+)
+def test_exit_status_and_messages(command, words, status, message):
+    outcome = command("solve", TRANSFER, *words)
+    assert (outcome.status, outcome.out) == (status, "") and message in outcome.err
+
+
+def test_names_are_not_markup_and_cannot_steer_the_terminal(command, saved):
+    text = TRANSFER.read_text().replace("[pipes.inlet]", '[pipes."[red]:smile:\\u001b[2J"]')
+    out = command("solve", saved(text)).out
+    assert "[red]:smile:" in out and "\x1b" not in out
+
+
+def test_check_tries_every_scenario(command, saved):
+    assert command("check", TRANSFER).out.count("it solves") == 4
+    outcome = command("check", saved(TRANSFER.read_text() + '[scenarios.blocked]\n"pipes.riser.status" = "closed"\n'))
+    assert outcome.status == 1 and "Scenario 'blocked'" in outcome.err
+
+
+def test_an_example_prints_as_it_is_stored(command):
+    assert "cooling-water" in command("example").out and "'transfer'" in command("example", "transfre").err
+    printed = subprocess.run([sys.executable, "-m", "netsolve", "example", "transfer"], capture_output=True, check=True)
+    assert printed.stdout == TRANSFER.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "topic, name",
+    [("fittings", "globe_valve"), ("materials", "carbon steel"), ("fluids", "Ethanol"), ("sizes", "DN80")],
+)
+def test_lists(command, topic, name):
+    assert name in command("list", topic).out
