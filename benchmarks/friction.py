@@ -1,5 +1,7 @@
 """`friction_factor` on a million values against fluids' compiled Clamond, on one thread."""
 
+import os
+
 import numpy as np
 from timing import best_times
 
@@ -16,6 +18,7 @@ def colebrook(reynolds: np.ndarray, roughness: np.ndarray) -> np.ndarray:
 
 def measure() -> tuple[float, float, float]:
     """Seconds for netsolve and for fluids, and netsolve's largest relative error."""
+    os.environ["NUMBA_FUNCTION_CACHE_SIZE"] = "0"  # with its cache on, fluids needs IPython
     from fluids.numba_vectorized import Clamond
 
     rng = np.random.default_rng(0)

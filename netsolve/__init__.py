@@ -4,8 +4,14 @@ from netsolve.errors import InputError, NetsolveError, SolveError
 from netsolve.io.files import read
 from netsolve.model.network import Network
 from netsolve.physics.friction import friction_factor
+from netsolve.report.pump_plots import plot_cost, plot_efficiency, plot_npsh, plot_pump_curve
 from netsolve.results.result import Result
+from netsolve.studies.economic import economic_diameter
+from netsolve.studies.pipe_sizing import size_pipe
+from netsolve.studies.pump_sizing import size_pump, size_pump_scenarios
+from netsolve.studies.selection import select_pump
 from netsolve.studies.steady import Solver, solve
+from netsolve.studies.system_curves import combined_curve, system_curve
 
 __all__ = [
     "InputError",
@@ -14,7 +20,18 @@ __all__ = [
     "Result",
     "SolveError",
     "Solver",
+    "combined_curve",
+    "economic_diameter",
     "friction_factor",
+    "plot_cost",
+    "plot_efficiency",
+    "plot_npsh",
+    "plot_pump_curve",
     "read",
+    "select_pump",
+    "size_pipe",
+    "size_pump",
+    "size_pump_scenarios",
     "solve",
+    "system_curve",
 ]

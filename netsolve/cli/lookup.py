@@ -11,7 +11,7 @@ import typer
 
 from netsolve.errors import InputError, suggestion
 from netsolve.io.examples import examples
-from netsolve.physics import fittings, materials, properties, sizes
+from netsolve.physics import fittings, materials, properties, sizes, standards
 from netsolve.report import terminal
 
 
@@ -20,6 +20,7 @@ class Topic(StrEnum):
     materials = "materials"
     fluids = "fluids"
     sizes = "sizes"
+    velocities = "velocities"
 
 
 def example(name: Annotated[str | None, typer.Argument(help="The one to print.")] = None) -> None:
@@ -63,6 +64,9 @@ def list_names(
             out.print(
                 f"{name:<26}{1e3 * materials.roughness_of(name):>6.3g} mm" + (f"\n    {others}" if others else "")
             )
+    elif topic is Topic.velocities:
+        lines = [(service, f"{velocity:g}", "m/s") for service, velocity in standards.USUAL_VELOCITIES.items()]
+        terminal.print_lines(out, "Usual velocities, for size-pipe --velocity", lines)
     elif topic is Topic.fluids:
         pure, oils, solutions = (sorted(set(names.values())) for names in properties.coolprop_names())
         out.print(

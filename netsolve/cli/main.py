@@ -7,12 +7,14 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli import lookup, steady
+from netsolve.cli import lookup, sizing, steady
 from netsolve.errors import InputError, NetsolveError
 from netsolve.report.formatting import printable
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(steady.solve)
+app.command()(sizing.size_pump)
+app.command()(sizing.size_pipe)
 app.command()(steady.check)
 app.command()(lookup.example)
 app.command("list")(lookup.list_names)

@@ -21,19 +21,19 @@ STRING_OR_COMMENT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*
 
 def read_toml(path: Path, encoding: str | None = None) -> Model:
     text, notice = read_text(path, encoding)
-    document = parse_toml(path, text)
-    model = Model(origin=_origin(str(path), text), notices=[(path.name, notice)] if notice else [])
+    document = parse_toml(path, text, notice)
+    model = Model(origin=origin_of(str(path), text), notices=[(path.name, notice)] if notice else [])
     return build(model, document, [])
 
 
-def parse_toml(path: Path, text: str) -> dict[str, Any]:
+def parse_toml(path: Path, text: str, notice: str = "") -> dict[str, Any]:
     try:
         try:
             document = tomllib.loads(text)
         except tomllib.TOMLDecodeError:
             document = tomllib.loads(_straightened(text))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(_syntax_problem(path, text, str(error))) from None
+        raise InputError(f"{_syntax_problem(path, text, str(error))} {notice}".strip()) from None
     except RecursionError:
         document = None
     except ValueError as error:  # a number with thousands of digits
@@ -87,7 +87,7 @@ def _syntax_problem(path: Path, text: str, message: str) -> str:
     return f"{path}, line {number}: This is not valid TOML ({cause}): {line[:100]}\n  {remedy}"
 
 
-def _origin(file: str, text: str) -> Origin:
+def origin_of(file: str, text: str) -> Origin:
     """The line of each element and key, which tomllib does not keep."""
     origin = Origin(file)
     header: list[str] = []

@@ -22,10 +22,9 @@ TOP_LEVEL = ("format", "title", "units", *TABLES, *PROGRAMS)
 class Builder:
     """Adds to a model. Mistakes wait in `problems` until `finish`."""
 
-    def __init__(self, model: Model, units: dict[str, Unit] | None = None, decimal: str = "") -> None:
+    def __init__(self, model: Model, units: dict[str, Unit] | None = None) -> None:
         self.model = model
         self.notation: Notation = model.notation(units)
-        self.notation.decimal = decimal
         self.problems: list[str] = []
         self.unread: set[Key] = set()
         self.unchecked: list[Key] = []
@@ -112,7 +111,7 @@ class Builder:
         return self.model
 
 
-def _read_units(model: Model, raw: Any, problems: list[str]) -> dict[str, Unit]:
+def read_units(model: Model, raw: Any, problems: list[str]) -> dict[str, Unit]:
     units = {}
     for spelling, text in raw.items() if isinstance(raw, Mapping) else [("units", raw)]:
         measure = plain_key(spelling)
@@ -136,7 +135,7 @@ def _check_format(model: Model, given: Any) -> None:
         raise InputError(f"{place}: format = {shown(given)} is not a known format. Write format = {FORMAT}.")
 
 
-def build(model: Model, document: Mapping[str, Any], problems: list[str], decimal: str = "", si: bool = False) -> Model:
+def build(model: Model, document: Mapping[str, Any], problems: list[str], si: bool = False) -> Model:
     """Fill an empty model from a document laid out like the TOML file. With `si`, bare numbers are SI."""
     parts: dict[str, Any] = {}
     for spelling, content in document.items():
@@ -147,9 +146,9 @@ def build(model: Model, document: Mapping[str, Any], problems: list[str], decima
             problems.append(f"{model.origin.of(str(spelling))}: '{spelling}' stands twice, in two spellings. Use one.")
     _check_format(model, parts.get("format", FORMAT))
     model.title = str(parts.get("title", ""))
-    units = _read_units(model, parts.get("units", {}), problems)
+    units = read_units(model, parts.get("units", {}), problems)
     model.units, model.bare_units = dict(units), units
-    builder = Builder(model, None if si else units, decimal)
+    builder = Builder(model, None if si else units)
     builder.problems = problems
     for table in SETTINGS:
         if table in parts:

@@ -159,6 +159,8 @@ def valve(values: Values) -> None:
         _refuses(values, "a valve whose loss is a curve", "kv", "cv", "opening", "fl")
     else:
         _refuses(values, f"a valve of type '{kind}' (only to a gpv)", "curve")
+    if kind != "fcv":
+        _refuses(values, f"a valve of type '{kind}' (only to an fcv)", "min_drop")
     if values.get("k") or (kind == "throttle" and values.get("setting")):
         _needs(values, "A valve with a loss coefficient", "diameter")
     if 0 < values.get("opening", 1) < 1 and not values.keys() & {"k", "kv", "cv"}:

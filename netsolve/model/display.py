@@ -45,7 +45,7 @@ class Display:
             american = any(
                 written[key].name in ("ft", "in", "mile") for key in ("length", "elevation") if key in written
             )
-            usual = self.changed("us" if american else "metric").units
+            usual = Display(self.model).changed("us" if american else "metric").units
             heights = {
                 key: written[other] for key, other in (("head", "elevation"), ("elevation", "head")) if other in written
             }

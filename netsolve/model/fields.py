@@ -9,7 +9,7 @@ from numbers import Real
 from typing import Any
 
 from netsolve.errors import suggestion
-from netsolve.model.numerals import Mistake, split_number
+from netsolve.model.numerals import Measured, Mistake, split_number
 from netsolve.model.units import Unit
 
 Values = dict[str, Any]
@@ -23,7 +23,6 @@ class Notation:
     units: Mapping[str, Unit] | None = None  # of bare numbers, by measure; None means SI, as in Python
     gas: bool = False
     headloss: str = "darcy-weisbach"
-    decimal: str = ""
     seen: dict[str, Counter[Unit]] = field(default_factory=lambda: defaultdict(Counter))
 
 
@@ -112,14 +111,16 @@ class Number(Field):
         self.lowest = self.least if self.above is None else max(math.nextafter(self.above, math.inf), 1 / LARGEST)
 
     def read(self, raw: Any, notation: Notation) -> float:
-        number, rest = self.split(raw, notation)
+        number, rest = self.split(raw)
         if rest:
             raise Mistake("It must be a plain number, with no unit.")
         return self.within_limits(number)
 
-    def split(self, raw: Any, notation: Notation) -> tuple[float, str]:
+    def split(self, raw: Any) -> tuple[float, str]:
         if isinstance(raw, str):
-            return split_number(raw, notation.decimal)
+            return split_number(raw)
+        if isinstance(raw, Measured):
+            return raw
         if hasattr(raw, "magnitude") and isinstance(raw.magnitude, Real):  # a Pint quantity, of any registry
             return float(raw.magnitude), "" if raw.unitless and not f"{raw.units}" else f"{raw.units:D}"
         if isinstance(raw, bool) or not isinstance(raw, Real):
@@ -148,7 +149,7 @@ class Number(Field):
 @dataclass
 class Ratio(Number):
     def read(self, raw: Any, notation: Notation) -> float:
-        number, rest = self.split(raw, notation)
+        number, rest = self.split(raw)
         if rest not in ("", "%", "percent"):
             raise Mistake('It must be a fraction such as 0.65, or a percentage such as "65 %".')
         if not rest and self.most < number <= 100 * self.most:

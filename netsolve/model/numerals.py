@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from fractions import Fraction
+from typing import NamedTuple
 
 LEADING_NUMBER = re.compile(
     r"[+-]?(?:\d{1,9}[ -]\d{1,9}/[1-9]\d{0,9}|\d{1,9}/[1-9]\d{0,9}"
@@ -10,6 +11,16 @@ LEADING_NUMBER = re.compile(
     re.ASCII,
 )
 CLOCK = re.compile(r"(\d{1,9})(?::([0-5]?\d))?(?::([0-5]?\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
+
+
+class Measured(NamedTuple):
+    """A number that has been read already, and the unit written with it."""
+
+    number: float
+    unit: str
+
+    def __str__(self) -> str:
+        return f"{self.number:.15g} {self.unit}".strip()
 
 
 class Mistake(ValueError):
@@ -21,7 +32,7 @@ class Mistake(ValueError):
 
 
 def split_number(text: str, decimal: str = "") -> tuple[float, str]:
-    """The number that a text starts with, and the rest. `decimal` is the decimal mark, where the file shows it."""
+    """The number that a text starts with, and the rest. `decimal` is the file's mark, or "?" if it is in doubt."""
     if not text.isascii():
         spaced = re.sub(r"(?<=\d)(?=[¼-¾⅛-⅞])", " ", text)
         text = unicodedata.normalize("NFKC", spaced).replace("−", "-").replace("–", "-").replace("⁄", "/")
@@ -43,12 +54,12 @@ def split_number(text: str, decimal: str = "") -> tuple[float, str]:
 
 def _with_point(digits: str, decimal: str) -> str:
     """Drop the marks between thousands, and make the decimal mark a point."""
-    if "," not in digits and decimal != "," and digits.count(".") < 2:
+    if "," not in digits and decimal in ("", ".") and digits.count(".") < 2:
         return digits
     if lone := re.fullmatch(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", digits):
         if lone[1] != decimal:
             whole = digits.replace(lone[1], "")
-            fraction = digits.replace(lone[1], decimal or ".")
+            fraction = digits.replace(lone[1], "," if decimal == "," else ".") + "0"
             raise Mistake(
                 f"'{digits}' is ambiguous: its mark may part thousands or decimals. Write {whole} or {fraction}."
             )

@@ -65,7 +65,7 @@ class Quantity(Number):
             return self.within_limits(raw)
         if self.kind == "time" and isinstance(raw, str) and (seconds := clock_seconds(raw)) is not None:
             return self.within_limits(seconds)
-        number, spelling = self.split(raw, notation)
+        number, spelling = self.split(raw)
         if not math.isfinite(number):
             raise Mistake("It must be a finite number.")
         unit = self.unit_for(spelling) if spelling else self.bare_unit(notation)

@@ -26,7 +26,7 @@ class Roughness(Quantity):
     def read(self, raw: Any, notation: Notation) -> float:
         if notation.headloss == "darcy-weisbach":
             return super().read(raw, notation)
-        number, unit = self.split(raw, notation)
+        number, unit = self.split(raw)
         name, least, most = ("C", 0.01, 1e6) if notation.headloss == "hazen-williams" else ("n", 1e-6, 1e3)
         if unit or not least <= number <= most:
             example = 130 if name == "C" else 0.011
@@ -285,6 +285,9 @@ PUMP = Table(
         "npshr": Quantity("NPSH required, where no curve gives it.", measure="head", least=0),
         "speed": Ratio("Relative to the rated speed.", 1.0, least=0, most=10),
         "trim": Ratio("Impeller diameter, relative to the curve's.", 1.0, above=0, most=2),
+        "min_speed": Ratio("The slowest that sizing may ask for.", 0.3, least=0, most=10),
+        "max_speed": Ratio("The fastest that sizing may ask for.", 1.0, above=0, most=10),
+        "min_trim": Ratio("The smallest impeller that sizing may ask for.", 0.8, above=0, most=1),
         "rpm": Number("The rated speed.", above=0),
         "viscosity_correction": Flag("Derate the curve by ANSI/HI 9.6.7.", False),
         "pattern": Text("The pattern that sets its speed."),
@@ -331,6 +334,7 @@ VALVE = Table(
         ),
         "rangeability": Number("Of an equal-percentage valve.", valves.RANGEABILITY, above=1),
         "fl": Ratio("Pressure recovery factor; with it a liquid can choke.", above=0, most=1),
+        "min_drop": _drop("Pumps are sized to leave an fcv at least this.", default=0.0, least=0),
         "curve": LOSS_CURVE,
         **LINK,
         "status": Choice("`wide-open` suspends its setting.", "open", words=("open", "closed", "wide-open")),
@@ -425,6 +429,7 @@ ENERGY = Table(
         "efficiency": Ratio("Of pumps that state none.", above=0, most=1),
         "price_per_kwh": Number("In any currency.", least=0),
         "price_pattern": Text("The pattern that multiplies the price."),
+        "hours_per_year": Number("That a pump runs, for its yearly cost.", 8760.0, least=0, most=8784),
         "demand_charge": Number("For each kW of peak power in a run.", least=0),
     },
 )

@@ -1,11 +1,11 @@
 """Tables that read well in 80 columns, and stay short for a large network."""
 
+import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
 from rich import box
 from rich.console import Console
-from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
@@ -57,16 +57,31 @@ def print_frame(
         out.print(table)
 
 
+def print_lines(out: Console, title: str, lines: Sequence[tuple[str, str, str]]) -> None:
+    """Rows of a label, a value and a unit."""
+    out.print(Text(printable(title) + "\n", style="bold"))
+    labels, values = (max(len(line[part]) for line in lines) for part in (0, 1))
+    for label, value, unit in lines:
+        out.print(f"{label:<{labels}}  {value:>{values}} {unit}".rstrip())
+
+
+def print_notes(out: Console, title: str, notes: Sequence[str]) -> None:
+    if notes:
+        out.print(Text(f"\n{title}", style="bold yellow"))
+    for note in notes:
+        out.print(
+            textwrap.fill(printable(note), out.width, initial_indent="- ", subsequent_indent="  "), soft_wrap=True
+        )
+
+
 def print_warnings(out: Console, warnings: pd.DataFrame, everything: bool = False) -> None:
-    if warnings.empty:
-        return
-    out.print(Text("\nWarnings", style="bold yellow"))
+    notes = []
     for code, group in warnings.groupby("code", sort=False):
         most = len(group) if everything or len(group) <= MOST_WARNINGS_OF_A_KIND + 1 else MOST_WARNINGS_OF_A_KIND
-        for element, message in zip(group["element"][:most], group["message"][:most], strict=True):
-            out.print(Padding(Text(printable(f"{element} ({code}): {message}")), (0, 0, 0, 1), expand=False))
+        notes += [f"{row.element} ({code}): {row.message}" for row in group[:most].itertuples()]
         if len(group) > most:
-            out.print(f" ... and {len(group) - most} more ({code}); --all lists them.")
+            notes.append(f"and {len(group) - most} more ({code}); --all lists them.")
+    print_notes(out, "Warnings", notes)
 
 
 def print_result(out: Console, title: str, result: Result, everything: bool = False) -> None:

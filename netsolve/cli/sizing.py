@@ -1,0 +1,167 @@
+"""`netsolve size-pump` and `netsolve size-pipe`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import pandas as pd
+import typer
+
+from netsolve.cli.options import Encoding, File, Format, Scenario, Settings, Style, Units, load, units_for
+from netsolve.errors import InputError, SolveError
+from netsolve.model.display import Display
+from netsolve.model.network import model_of
+from netsolve.physics.sizes import size_named
+from netsolve.report import axes, datasheet, export, terminal
+from netsolve.report.pump_plots import plot_pump_curve
+from netsolve.results.result import frame_of
+from netsolve.studies import pipe_sizing, pump_sizing, selection
+from netsolve.studies.arguments import chosen
+
+Flow = Annotated[str | None, typer.Option(metavar="Q", help="The duty flow, such as '18 m3/h'.")]
+
+
+def _converted(table: pd.DataFrame, measures: dict[str, str], shown: Display) -> pd.DataFrame:
+    return frame_of({name: table[name].to_numpy() for name in table}, measures, shown, table.index)
+
+
+def _print_for_programs(
+    sheet: pd.Series, measures: dict[str, str], shown: Display, style: Format, **more: pd.DataFrame
+) -> None:
+    row = _converted(pd.DataFrame([sheet.to_dict()], index=pd.Index([sheet.name], name="name")), measures, shown)
+    if style is Format.csv:
+        print(export.frame_csv(next(reversed(more.values()), row)), end="")
+        return
+    tables = {name: export.plain_rows(table, "index") for name, table in more.items()}
+    print(export.as_json(export.plain_rows(row.reset_index(), "records")[0] | tables | {"units": row.attrs["units"]}))
+
+
+def _pressures(texts: list[str] | None) -> dict[str, str]:
+    for text in texts or ():
+        if "=" not in text:
+            raise InputError(
+                f"--min-pressure {text}: It needs a junction and a pressure, such as --min-pressure 'tap=2 bar'."
+            )
+    return {node.strip(): pressure for node, _, pressure in (text.rpartition("=") for text in texts or ())}
+
+
+def size_pump(
+    file: File,
+    pump: Annotated[str | None, typer.Argument(metavar="[PUMP]", help="Needed if there are several.")] = None,
+    flow: Flow = None,
+    min_pressure: Annotated[
+        list[str] | None, typer.Option(metavar="NODE=P", help="Find the least head that keeps this.")
+    ] = None,
+    flow_margin: Annotated[str, typer.Option(metavar="SHARE", help="Such as 10%.")] = "0",
+    head_margin: Annotated[str, typer.Option(metavar="SHARE", help="Such as 5%.")] = "0",
+    motor: Annotated[str | None, typer.Option(metavar="iec|nema", help="By default nema where power is in hp.")] = None,
+    catalogue: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Rank the pumps of this .csv or .toml file.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Save the pump and system curves.")] = None,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    units: Units = None,
+    style: Style = Format.table,
+    encoding: Encoding = None,
+) -> None:
+    """Find a pump's head, NPSH, power and motor, as written and in each scenario."""
+    if plot:
+        axes.require_picture(plot)
+    network = load(file, settings, scenario, encoding)
+    model, pressures = model_of(network), _pressures(min_pressure)
+    shown, for_people = (Display(model).changed(units_for(units, each)) for each in (style, Format.table))
+    motor = motor or ("nema" if for_people.unit("power").name == "hp" else "iec")
+    asked: dict[str, Any] = {
+        "min_pressure": pressures,
+        "flow_margin": flow_margin,
+        "head_margin": head_margin,
+        "motor": motor,
+    }
+    sheet, more = pump_sizing.size_pump(network, pump, flow, **asked), {}
+    if network.scenarios and scenario is None:
+        more["scenarios"] = _converted(
+            pump_sizing.size_pump_scenarios(network, pump, flow, **asked), pump_sizing.MEASURES, shown
+        )
+    if catalogue:
+        ranked = selection.select_pump(network, pump, catalogue, flow, min_pressure=pressures)
+        more["candidates"] = _converted(ranked, selection.MEASURES, shown)
+    if style is Format.table:
+        _print_pump(network.title, sheet, shown, **more)
+    else:
+        _print_for_programs(sheet, pump_sizing.MEASURES, shown, style, **more)
+    if plot:
+        drawn = plot_pump_curve(network, pump, flow, min_pressure=pressures, units=units or "file", ax=axes.new_axes())
+        axes.save_picture(drawn, plot)
+    if "scenarios" in more and (failed := more["scenarios"]["error"]).any():
+        raise SolveError("\n".join(f"Scenario '{name}': {error}" for name, error in failed.items() if error))
+
+
+def _print_pump(
+    title: str,
+    sheet: pd.Series,
+    shown: Display,
+    scenarios: pd.DataFrame | None = None,
+    candidates: pd.DataFrame | None = None,
+) -> None:
+    out = terminal.console()
+    heading = f"Pump {sheet.name}" + (f": {title.splitlines()[0]}" if title else "")
+    terminal.print_lines(out, heading, datasheet.lines_of(sheet, datasheet.PUMP_LABELS, pump_sizing.MEASURES, shown))
+    path = sheet["path"].split(" > ")
+    along = " > ".join(path if len(path) <= 14 else [*path[:7], "...", *path[-5:]])
+    out.print(terminal.printable(f"\nGoverned by {sheet['governed_by']}, along {along}."))
+    notes = sheet["notes"].splitlines()
+    if scenarios is not None:
+        margins = sheet["rated_head"] != sheet["head"]
+        columns = [f"rated_{name}" if margins else name for name in ("flow", "head", "shaft_power", "npsha")]
+        terminal.print_frame(out, "Scenarios", scenarios, [*columns, "motor", "governs"])
+        notes += [
+            f"{name}: {note}"
+            for name, text in scenarios["notes"].iloc[1:].items()
+            for note in text.splitlines()
+            if note not in notes
+        ]
+    if candidates is not None:
+        suitable = candidates[candidates["suitable"]]
+        terminal.print_frame(
+            out,
+            "Suitable pumps, best first",
+            suitable,
+            ["trim", "efficiency", "shaft_power", "npsh_margin", "bep_fraction"],
+        )
+        rejected = [f"{name}: {reason}" for name, reason in candidates["reason"].items() if reason]
+        terminal.print_notes(out, "Rejected" if len(suitable) else "No pump in the catalogue is suitable", rejected)
+    terminal.print_notes(out, "Notes", notes)
+
+
+def size_pipe(
+    file: File,
+    pipe: Annotated[str | None, typer.Argument(metavar="[PIPE]", help="Needed if there are several.")] = None,
+    flow: Flow = None,
+    velocity: Annotated[
+        str | None, typer.Option(metavar="V", help="A limit, or a service: see `netsolve list velocities`.")
+    ] = None,
+    head_loss: Annotated[str | None, typer.Option(metavar="H", help="A limit, such as '2 m'.")] = None,
+    pressure_drop: Annotated[str | None, typer.Option(metavar="P", help="A limit, such as '0.1 bar'.")] = None,
+    schedule: Annotated[
+        str | None, typer.Option(metavar="SCH", help="Of the standard size; by default the pipe's own.")
+    ] = None,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    units: Units = None,
+    style: Style = Format.table,
+    encoding: Encoding = None,
+) -> None:
+    """Find a pipe's bore for a flow, a velocity or a loss."""
+    network = load(file, settings, scenario, encoding)
+    model = model_of(network)
+    if schedule is None and (size := model.tables["pipes"][chosen(model, "pipes", pipe)].get("size")):
+        schedule = size_named(size).name.rpartition(" ")[2]
+    sheet = pipe_sizing.size_pipe(network, pipe, flow, velocity, head_loss, schedule, pressure_drop=pressure_drop)
+    shown, out = Display(model).changed(units_for(units, style)), terminal.console()
+    if style is Format.table:
+        terminal.print_lines(
+            out, f"Pipe {sheet.name}", datasheet.lines_of(sheet, datasheet.PIPE_LABELS, pipe_sizing.MEASURES, shown)
+        )
+        terminal.print_notes(out, "Notes", sheet["notes"].splitlines())
+    else:
+        _print_for_programs(sheet, pipe_sizing.MEASURES, shown, style)

@@ -1,0 +1,148 @@
+"""Tables as spreadsheets save them: a header somewhere near the top, units in it, and rows below."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from netsolve.errors import InputError
+from netsolve.io.text import read_text
+from netsolve.model.numerals import Measured, Mistake, split_number
+
+HEADER_WITHIN = 40  # rows
+TITLE_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", re.DOTALL)
+KeyOf = Callable[[str], str | None]  # the key that a column's title means, if any
+
+
+class Grid(NamedTuple):
+    source: str  # how messages name it
+    rows: list[list[Any]]
+    decimal: str = "?"  # the decimal mark of numbers stored as text
+
+
+class Column(NamedTuple):
+    position: int
+    title: str
+    unit: str
+    key: str | None
+
+
+def tidy(cell: Any) -> Any:
+    """None for a blank cell, and text without the spaces around it."""
+    if not isinstance(cell, str):
+        return cell
+    return cell.strip(" \t\n\u00a0\u2007\u202f\u200b\u3000\ufeff") or None
+
+
+def cell_name(row: int, position: int) -> str:
+    letters, position = "", position + 1
+    while position:
+        position, rest = divmod(position - 1, 26)
+        letters = chr(ord("A") + rest) + letters
+    return f"{letters}{row}"
+
+
+def columns_of(row: list[Any], key_of: KeyOf) -> list[Column]:
+    columns = []
+    for position, cell in enumerate(row):
+        text = " ".join(unicodedata.normalize("NFKC", str(tidy(cell) or "")).split()).rstrip(":*")
+        split = TITLE_AND_UNIT.fullmatch(text) if len(text) < 300 else None
+        title, unit = (split[1], (split[2] or split[3] or "").strip()) if split else (text, "")
+        if text.endswith("%") and not split:
+            title, unit = text[:-1].strip(), "%"
+        columns.append(Column(position, title, "" if unit == "-" else unit, key_of(title) if title else None))
+    return columns
+
+
+def _best_header(rows: list[list[Any]], key_of: KeyOf) -> tuple[int, int]:
+    """How many keys the likeliest header row has, and its position."""
+    scores = [len({column.key for column in columns_of(row, key_of)} - {None}) for row in rows[:HEADER_WITHIN]]
+    return max(scores, default=0), scores.index(max(scores)) if scores else 0
+
+
+def csv_grid(path: Path, key_of: KeyOf, encoding: str | None = None) -> tuple[Grid, str]:
+    """The cells of a text table, split by whichever mark makes its header read best, and any notice on encoding."""
+    text, notice = read_text(path, encoding)
+    head = "\n".join(text[:200_000].split("\n")[: HEADER_WITHIN + 1])
+
+    def cells(source: str, mark: str) -> list[list[Any]]:
+        return list(
+            csv.reader(io.StringIO(source), delimiter=mark, skipinitialspace=mark != "\t", strict=source is text)
+        )
+
+    limit = csv.field_size_limit(2**30)
+    try:
+        mark = max(",;\t|", key=lambda mark: _best_header(cells(head, mark), key_of)[0])
+        rows = cells(text, mark)
+    except csv.Error as error:
+        raise InputError(f"{path}: It is not valid CSV ({error}). Check that each quotation mark is closed.") from None
+    finally:
+        csv.field_size_limit(limit)
+    return Grid(str(path), rows, _decimal_mark(rows, "." if mark == "," else "?")), notice
+
+
+def _decimal_mark(rows: list[list[Any]], otherwise: str) -> str:
+    """The mark that the table's unambiguous numbers agree on."""
+    plain = re.compile(r"\s*[+-]?(?:0([.,])\d+|\d+([.,])(?:\d{1,2}|\d{4,})|\d{4,}([.,])\d+)\s*")
+    # The first column holds names, and 1.1 is a usual one.
+    marks = {
+        found[1] or found[2] or found[3] for row in rows[:5000] for cell in row[1:] if (found := plain.fullmatch(cell))
+    }
+    return marks.pop() if len(marks) == 1 else "?" if marks else otherwise
+
+
+class Sheet:
+    """A grid whose header has been found."""
+
+    def __init__(self, grid: Grid, key_of: KeyOf, example: str) -> None:
+        self.grid = grid
+        keys, self.header = _best_header(grid.rows, key_of)
+        if not keys and any(tidy(cell) is not None for row in grid.rows for cell in row):
+            raise InputError(
+                f"{grid.source}: No header was found in its first {HEADER_WITHIN} rows. Add one, such as: {example}"
+            )
+        self.columns = columns_of(grid.rows[self.header], key_of) if keys else []
+        self.first = self.header + 1
+        below = [tidy(cell) for cell in grid.rows[self.first]] if self.first < len(grid.rows) else []
+        if any(below) and all(re.fullmatch(r"[\[(].*[\])]", str(cell)) for cell in below if cell):  # a row of units
+            units = dict(enumerate(str(cell or "")[1:-1].strip("-") for cell in below))
+            self.columns = [column._replace(unit=units.get(column.position) or column.unit) for column in self.columns]
+            self.first += 1
+
+    def place(self, row: int, column: Column | None = None) -> str:
+        return f"{self.grid.source}, " + (f"cell {cell_name(row, column.position)}" if column else f"row {row}")
+
+    def rows(self) -> Iterator[tuple[int, list[tuple[Column, Any]]]]:
+        """Each row's number and its filled cells. Blank rows and repeats of the header are passed over."""
+        header = self.grid.rows[self.header] if self.columns else None
+        for number, row in enumerate(self.grid.rows[self.first :], self.first + 1):
+            beyond = [Column(position, "", "", None) for position in range(len(self.columns), len(row))]
+            cells = zip(self.columns + beyond, map(tidy, row), strict=False)
+            if (filled := [(column, cell) for column, cell in cells if cell is not None]) and row != header:
+                yield number, filled
+
+    def measured(self, cell: Any, column: Column) -> Measured:
+        """A cell as a number with its own unit, or else its column's. Raises Mistake."""
+        if isinstance(cell, Measured):
+            return cell
+        if isinstance(cell, str):
+            number, unit = split_number(cell.removeprefix("'"), self.grid.decimal)
+            return Measured(number, unit or column.unit)
+        if isinstance(cell, bool) or not isinstance(cell, int | float):
+            raise Mistake(
+                "It must be a number. If the spreadsheet made a date of it, format the cell as a number and type it"
+                " again."
+            )
+        return Measured(float(cell), column.unit)
+
+
+def as_text(cell: Any) -> str:
+    """A name or a word as it was typed, where the spreadsheet took it for a number or needed a guard on it."""
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    if not isinstance(cell, str | int | float):
+        raise Mistake("The spreadsheet made a date or a time of it. Format the cell as text and type it again.")
+    return re.sub(r"^'(?='*[=+@\t\r-])", "", str(cell))

@@ -1,0 +1,59 @@
+"""A sized pump or pipe as lines for people."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from netsolve.model.display import Display, rounded
+from netsolve.report.formatting import PERCENTAGES
+from netsolve.studies.head_split import PARTS
+
+Line = tuple[str, str, str]  # label, value, unit
+PUMP_LABELS = {
+    "flow": "Flow", "head": "Head", "elevation_head": "  elevation", "pressure_head": "  vessel or delivery pressure",
+    "velocity_head": "  velocity head", "pipe_friction_head": "  pipe friction", "fittings_head": "  fittings",
+    "equipment_head": "  equipment", "valves_head": "  control valves", "other_pumps_head": "  other pumps",
+    "suction_pressure": "Suction pressure", "discharge_pressure": "Discharge pressure", "npsha": "NPSH available",
+    "npshr": "NPSH required", "npsh_margin": "NPSH margin", "speed": "Speed that meets the duty",
+    "trim": "Or trim that meets it", "bep_fraction": "Share of best-efficiency flow",
+    "hydraulic_power": "Hydraulic power",
+    "efficiency": "Efficiency", "shaft_power": "Shaft power", "rated_flow": "Flow with margin",
+    "rated_head": "Head with margins",
+    "rated_npsha": "NPSH available with margin", "rated_shaft_power": "Shaft power with margins",
+    "motor": "Standard motor",
+    "yearly_kwh": "Energy in a year", "yearly_cost": "Its cost",
+}  # fmt: skip
+PIPE_LABELS = {
+    "diameter": "Exact bore", "flow": "  flow", "velocity": "  velocity", "head_loss": "  head loss",
+    "pressure_loss": "  pressure loss", "size": "Standard size", "standard_diameter": "  bore",
+    "standard_flow": "  flow",
+    "standard_velocity": "  velocity", "standard_head_loss": "  head loss", "standard_pressure_loss": "  pressure loss",
+}  # fmt: skip
+
+
+def lines_of(sheet: Mapping[str, Any], labels: dict[str, str], measures: dict[str, str], shown: Display) -> list[Line]:
+    """Figures that are unknown, parts that are nil and margins that change nothing are left out."""
+    lines = []
+    for key, label in labels.items():
+        value = sheet.get(key, "")
+        if value == "" or value != value or (key in PARTS and abs(value) < 1e-6):
+            continue
+        if key.startswith("rated_") and value == sheet[key.removeprefix("rated_")]:
+            continue
+        if key == "motor":
+            lines.append((label, value.split()[0], value.split()[1]))
+        elif isinstance(value, str):
+            lines.append((label, value, ""))
+        elif key in PERCENTAGES:
+            lines.append((label, f"{100 * value:.1f}", "%"))
+        elif measure := measures[key]:
+            number = shown.convert(measure, value)
+            lines.append(
+                (
+                    label,
+                    f"{number:.2f}" if key in (*PARTS, "head") and abs(sheet["head"]) > 1 else rounded(number),
+                    shown.unit(measure).name,
+                )
+            )
+        else:
+            lines.append((label, rounded(value), "kWh" if key == "yearly_kwh" else ""))
+    return lines

@@ -1,0 +1,50 @@
+"""Reading the arguments of a study as the keys of a file are read."""
+
+from typing import Any
+
+import pandas as pd
+
+from netsolve.errors import InputError, listing, suggestion
+from netsolve.model.display import Display
+from netsolve.model.fields import Field, shown
+from netsolve.model.model import Model
+from netsolve.model.numerals import Mistake
+from netsolve.model.paths import resolved
+from netsolve.model.quantities import Quantity
+from netsolve.model.schema import KINDS
+
+FLOW = Quantity(measure="flow", above=0)
+
+
+def argument(model: Model, name: str, raw: Any, kind: Field) -> Any:
+    """A plain SI value, or None for None. A number is SI; text without a unit follows the file's [units]."""
+    if raw is None:
+        return None
+    try:
+        value = kind.read(raw, model.notation(model.bare_units if isinstance(raw, str) else None))
+    except Mistake as mistake:
+        raise InputError(f"{name} = {shown(raw)}. {mistake}") from None
+    return resolved(kind, value, model.medium) if isinstance(kind, Quantity) else value
+
+
+def chosen(model: Model, table: str, name: str | None) -> str:
+    """The element named, or else the only one in its table."""
+    names = model.tables[table]
+    if name is None and len(names) == 1:
+        return next(iter(names))
+    if not names:
+        raise InputError(f"The network has no {table}. Add one.")
+    if name is None:
+        raise InputError(f"The network has several {table}. Name one of {listing(names, 12)}.")
+    if str(name) not in names:
+        raise InputError(
+            f"There is no {KINDS[table]} '{name}'. {suggestion(name, list(names)[:5000], 'Check the name.')}"
+        )
+    return str(name)
+
+
+def series_of(values: dict[str, Any], measures: dict[str, str], model: Model, name: str | None = None) -> pd.Series:
+    """SI values as a Series that lists its units."""
+    series, si = pd.Series(values, name=name), Display(model)
+    series.attrs["units"] = {key: si.unit(measures[key]).name for key in values if measures.get(key)}
+    return series
