@@ -78,7 +78,8 @@ class Builder:
 
     def check_references(self) -> None:
         model = self.model
-        for table, name in self.unchecked:
+        # If the fluid has a mistake, the model holds water in its place, and a gas network would seem wrong throughout.
+        for table, name in self.unchecked if self.notation.gas == model.is_gas else ():
             for mistake in record_mistakes(model, table, model.tables[table][name], self.unread):
                 self.report(table, name, mistake)
         for table, name, raw in self.unread_ends:

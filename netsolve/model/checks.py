@@ -188,12 +188,21 @@ def equipment(values: Values) -> None:
         _needs(values, "Equipment without a curve", "pressure_drop", "rated_flow")
 
 
+def compressor(values: Values) -> None:
+    _one_of(values, "pressure_ratio", "outlet_pressure")
+
+
 def pattern(values: Values) -> None:
     if not values["factors"]:
         raise Mistake("factors is empty. List at least one.", "factors")
 
 
 def fluid(values: Values) -> None:
+    if values.get("phase") == "gas":
+        _refuses(values, "a gas", "density", "vapour_pressure", "critical_pressure", "concentration")
+        _needs(values, "A gas", "temperature", *(() if "name" in values else ("molar_mass", "viscosity")))
+        return
+    _refuses(values, 'a fluid without phase = "gas"', "molar_mass", "z", "heat_capacity_ratio")
     if "name" in values:
         _needs(values, "A named fluid", "temperature")
     else:

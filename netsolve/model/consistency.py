@@ -6,9 +6,13 @@ from collections.abc import Collection, Container, Iterator
 from netsolve.errors import listing, suggestion
 from netsolve.model import geometry
 from netsolve.model.fields import Values
+from netsolve.model.medium import GasMedium
 from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
+from netsolve.model.phases import phase_mistakes
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+
+PRESSURES = ("pressure_driven", "pressure", "setting", "outlet_pressure", "rated_pressure")
 
 
 def end_mistakes(model: Model, record: Values, unread: Collection[tuple[str, str]]) -> Iterator[Mistake]:
@@ -37,13 +41,36 @@ def record_mistakes(
         yield from _wall_mistakes(model, record)
     if table == "pumps" and min(model.tables["patterns"].get(record.get("pattern", ""), {}).get("factors", [0])) < 0:
         yield Mistake("Its pattern has a negative speed. Use factors of zero or more.", "pattern")
-    if limits := record.get("pressure_driven"):
-        try:
-            medium = model.medium
-        except Mistake:  # reported with the fluid
-            return
-        if medium.pressure(limits["required"]) <= medium.pressure(limits.get("minimum", 0.0)):
-            yield Mistake("In pressure_driven, required must be above minimum.", "pressure_driven")
+    if table != "fluid":
+        yield from phase_mistakes(model.is_gas, table, record)
+        if not record.keys().isdisjoint(PRESSURES):
+            yield from _pressure_mistakes(model, record)
+
+
+def _pressure_mistakes(model: Model, record: Values) -> Iterator[Mistake]:
+    try:
+        medium = model.medium
+    except Mistake:  # reported with the fluid
+        return
+    limits = record.get("pressure_driven")
+    if limits and medium.pressure(limits["required"]) <= medium.pressure(limits.get("minimum", 0.0)):
+        yield Mistake("In pressure_driven, required must be above minimum.", "pressure_driven")
+    for key in PRESSURES[1:]:
+        if key not in record or (key == "setting" and (record.get("type") not in ("prv", "psv") or not model.is_gas)):
+            continue
+        absolute = medium.pressure(record[key]) + medium.atmosphere
+        if absolute < 0 or (absolute == 0 and model.is_gas):
+            yield Mistake(
+                f"{key} is {absolute / 1e5:.4g} bara, and must be above absolute zero. Check whether it is gauge.", key
+            )
+        elif key == "rated_pressure" and record.get("pressure_drop", 0.0) >= absolute:
+            yield Mistake("pressure_drop must be less than the absolute rated_pressure.", key)
+        elif isinstance(medium, GasMedium) and absolute > medium.gas.highest_pressure:
+            limit = f"{medium.gas.highest_pressure / 1e5:.4g} bara"
+            yield Mistake(
+                f"{medium.gas.name} is not a gas at this {key}: at its temperature the limit is {limit}. Check both.",
+                key,
+            )
 
 
 def _wall_mistakes(model: Model, pipe: Values) -> Iterator[Mistake]:
@@ -72,7 +99,7 @@ def links_at(model: Model, nodes: Container[str]) -> dict[str, list[tuple[str, s
 def layout_problems(model: Model) -> Iterator[str]:
     """Mistakes that show only once the network is whole."""
     tees = {name: record["tee"] for name, record in model.tables["junctions"].items() if "tee" in record}
-    boundaries = {} if model.notation().gas else model.tables["boundaries"]
+    boundaries = {} if model.is_gas else model.tables["boundaries"]
     if not tees and not boundaries:
         return
     joined = links_at(model, tees | boundaries)

@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 from netsolve.errors import InputError, suggestion
+from netsolve.model.medium import GasMedium, Medium
 from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
 from netsolve.model.quantities import MEASURES, Quantity
-from netsolve.model.units import Unit, si_unit, unit_named, with_datum
+from netsolve.model.units import REFERENCE_STATES, Unit, si_unit, unit_named, with_datum
 
 METRIC = {
     "diameter": "mm", "roughness": "mm", "flow": "m3/h", "mass_flow": "kg/h", "pressure": "bar", "power": "kW",
@@ -22,6 +24,7 @@ US = METRIC | {
     "temperature": "degF", "density": "lb/ft3", "k_factor": "gpm/psi^0.5",
 }  # fmt: skip
 SYSTEMS: dict[str, dict[str, str]] = {"si": {}, "metric": METRIC, "us": US}
+GAS_FLOWS = {"si": "kg/s", "metric": "Nm3/h", "us": "scfm"}
 # Measures that only results have, and the key of a [units] table that each follows.
 DERIVED = {"gauge": "pressure", "stress": "pressure"}
 UnitChoice = str | Mapping[str, str]
@@ -46,15 +49,21 @@ class Display:
                 written[key].name in ("ft", "in", "mile") for key in ("length", "elevation") if key in written
             )
             usual = Display(self.model).changed("us" if american else "metric").units
+            if self.model.is_gas and "mass_flow" in written:
+                usual["flow"] = written["mass_flow"]
             heights = {
                 key: written[other] for key, other in (("head", "elevation"), ("elevation", "head")) if other in written
             }
             return Display(
-                self.model, usual | heights | {k: u for k, u in written.items() if k != "flow" or u.kind != "mass_flow"}
+                self.model,
+                usual
+                | heights
+                | {k: u for k, u in written.items() if k != "flow" or u.kind != "mass_flow" or self.model.is_gas},
             )
         if name not in SYSTEMS:
             raise InputError(f"'{choice}' is not a system of units. {suggestion(choice, SYSTEMS)}")
-        return Display(self.model).changed(SYSTEMS[name])
+        gas = {"flow": GAS_FLOWS[name]} if self.model.is_gas else {}
+        return Display(self.model).changed(SYSTEMS[name] | gas)
 
     def _chosen(self, measure: str, text: str) -> tuple[str, Unit]:
         if measure not in MEASURES:
@@ -63,18 +72,41 @@ class Display:
             unit = Quantity(measure=measure).unit_for(str(text))
         except Mistake as mistake:
             raise InputError(f"{measure}: {mistake}") from None
-        if unit.kind != MEASURES[measure]:
+        if self.model.is_gas and measure == "flow":
+            if unit.kind == "flow":
+                raise InputError(f"flow: '{text}' is ambiguous for a gas. Use kg/s, Nm3/h, Sm3/h or scfm.")
+        elif unit.kind != MEASURES[measure]:
             raise InputError(f"{measure}: '{text}' is a unit of {unit.kind.replace('_', ' ')}. Use one of {measure}.")
         return measure, unit
+
+    @cached_property
+    def _medium(self) -> Medium:
+        return self.model.medium
+
+    def reference_state(self) -> str:
+        """In words, if flows are shown as standard volumes."""
+        unit = self.unit("flow")
+        if unit.kind not in REFERENCE_STATES:
+            return ""
+        state = {"normal_flow": "0 °C and 101.325 kPa", "standard_flow": "15 °C and 101.325 kPa"}
+        return f"Flows in {unit.name} are at {state.get(unit.kind, '60 °F and 14.696 psia')}."
 
     def unit(self, measure: str) -> Unit:
         key = DERIVED.get(measure, measure)
         unit = (None if measure == "stress" else self.units.get(key)) or unit_named(si_unit(MEASURES[key]))
         assert unit, "every SI unit is tabled"
+        if measure == "flow" and isinstance(medium := self._medium, GasMedium):
+            if unit.kind in REFERENCE_STATES:
+                return unit._replace(factor=unit.factor * medium.reference_density(unit.kind))
+            return unit if unit.kind == "mass_flow" else Unit("mass_flow", "kg/s", 1.0)
         if measure == "stress" and "pressure" in self.units and self.units["pressure"].name.startswith("psi"):
             unit = self.units["pressure"]
         if measure == "gauge":
-            return unit._replace(zero=-self.model.medium.atmosphere) if unit.datum == "absolute" else unit
+            return (
+                unit._replace(zero=-self._medium.atmosphere)
+                if unit.datum == "absolute"
+                else with_datum(unit, "gauge" if self.model.is_gas and self.units else unit.datum)
+            )
         return with_datum(unit, "") if unit.datum else unit
 
     def convert(self, measure: str, values: Any) -> Any:

@@ -1,5 +1,6 @@
 """What a pipe's keys come to, whichever way its bore and its wall were given."""
 
+import math
 from typing import Any
 
 from netsolve.model.fields import Values
@@ -38,3 +39,9 @@ def end_areas(table: str, link: Values) -> tuple[float, float] | None:
         return area, area
     bores: list[Any] = [link.get("diameter", link.get(key)) for key in ("diameter_in", "diameter_out")]
     return None if None in bores else (sections.circle(bores[0]).area, sections.circle(bores[1]).area)
+
+
+def throat_area(link: Values) -> float:
+    """The narrowest area of a fitting, where a gas chokes first. Infinite for a link that states none."""
+    bores = [link[key] for key in ("bore", "diameter", "diameter_in", "diameter_out") if key in link]
+    return sections.circle(min(bores, default=math.inf)).area

@@ -4,11 +4,17 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from netsolve.model.fields import Values
 from netsolve.model.numerals import Mistake
 from netsolve.model.quantities import Relative
 from netsolve.model.schema import OPTIONS
+from netsolve.model.units import REFERENCE_STATES
 from netsolve.physics import properties
+from netsolve.physics.curves import straight
+from netsolve.physics.gas import GAS_CONSTANT, SCALE
+from netsolve.physics.gas_properties import Gas, named_gas, reference_z
 
 WATER: Values = {"name": "water", "temperature": 293.15}
 
@@ -52,13 +58,68 @@ class Medium:
         return (potential - elevation) * self.weight
 
 
+@dataclass(frozen=True)
+class GasMedium(Medium):
+    """A gas's flows are mass flows. Its `density` is 1, which makes every liquid law give the loss at unit density."""
+
+    gas: Gas
+    temperature: float
+
+    @property
+    def ideal_speed_squared(self) -> float:
+        """RT/M."""
+        return GAS_CONSTANT * self.temperature / self.gas.molar_mass
+
+    def speed_squared(self, absolute: Any) -> Any:
+        """c² = ZRT/M at these pressures."""
+        pieces = self.gas.z
+        start, *terms = pieces[np.maximum(np.searchsorted(pieces[:, 0], absolute, "right") - 1, 0)].T
+        return self.ideal_speed_squared * sum(term * (absolute - start) ** power for power, term in enumerate(terms))
+
+    def reference_density(self, kind: str) -> float:
+        temperature, pressure = REFERENCE_STATES[kind]
+        return (
+            pressure
+            * self.gas.molar_mass
+            / (reference_z(self.gas.name, temperature, pressure) * GAS_CONSTANT * temperature)
+        )
+
+    def flow(self, value: float) -> float:
+        return value * self.reference_density(value.kind) if isinstance(value, Relative) else value
+
+    def potential(self, elevation: float, pressure: float) -> float:
+        return (self.pressure(pressure) + self.atmosphere) ** 2 / SCALE
+
+    def gauge(self, elevation: Any, potential: Any) -> Any:
+        return np.sqrt(np.maximum(potential, 0.0) * SCALE) - self.atmosphere
+
+
+def _gas_medium(fluid: Values, absolute: float, gravity: float, atmosphere: float) -> GasMedium:
+    gas = Gas(math.nan, math.nan, 1.4, straight([0.0], [1.0]), math.inf)
+    if "name" in fluid:
+        try:
+            gas = named_gas(fluid["name"], fluid["temperature"], absolute)
+        except ValueError as error:
+            raise Mistake(str(error), "name") from None
+    gas = gas._replace(
+        **{key: fluid[key] for key in ("molar_mass", "viscosity", "heat_capacity_ratio") if key in fluid}
+    )
+    if "z" in fluid:
+        gas = gas._replace(z=straight([0.0], [fluid["z"]]))
+    if not gas.viscosity > 0:
+        raise Mistake(f"CoolProp has no viscosity for {fluid['name']}. Add viscosity.", "name")
+    return GasMedium(1.0, gas.viscosity, math.nan, math.nan, gravity, atmosphere, gas, fluid["temperature"])
+
+
 def medium_of(fluid: Values, options: Values) -> Medium:
     """Raises Mistake if the fluid does not exist in that state."""
     gravity, atmosphere = (options.get(key, OPTIONS.fields[key].default) for key in ("gravity", "atmospheric_pressure"))
     known = properties.Liquid(math.nan, math.nan, math.nan, math.nan)
+    pressure = fluid.get("pressure", 0.0)
+    absolute = float(pressure) if isinstance(pressure, Relative) else pressure + atmosphere
+    if fluid.get("phase") == "gas":
+        return _gas_medium(fluid, absolute, gravity, atmosphere)
     if "name" in fluid:
-        pressure = fluid.get("pressure", 0.0)
-        absolute = float(pressure) if isinstance(pressure, Relative) else pressure + atmosphere
         try:
             known = properties.liquid(fluid["name"], fluid["temperature"], absolute, fluid.get("concentration"))
         except ValueError as error:

@@ -89,11 +89,15 @@ class Model:
         return medium_of(self.tables["fluid"][""], self.tables["options"][""])
 
     @property
+    def is_gas(self) -> bool:
+        return self.tables["fluid"][""].get("phase") == "gas"
+
+    @property
     def like_epanet(self) -> bool:
         return bool(self.setting("options", "conventions") == "epanet")
 
     def notation(self, units: dict[str, Unit] | None = None) -> Notation:
-        return Notation(units, self.tables["fluid"][""].get("phase") == "gas", self.setting("options", "headloss"))
+        return Notation(units, self.is_gas, self.setting("options", "headloss"))
 
     def table_of(self, name: str, among: tuple[str, ...]) -> str | None:
         for table in among:

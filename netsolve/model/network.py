@@ -96,6 +96,9 @@ class Network:
     def add_equipment(self, name: str, start: str, end: str, **keys: Any) -> None:
         self._add("equipment", name, {"from": start, "to": end, **keys})
 
+    def add_compressor(self, name: str, start: str, end: str, **keys: Any) -> None:
+        self._add("compressors", name, {"from": start, "to": end, **keys})
+
     def add_pattern(self, name: str, factors: Any) -> None:
         self._add("patterns", name, {"factors": factors})
 

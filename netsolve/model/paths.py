@@ -8,7 +8,7 @@ from netsolve.errors import InputError, suggestion
 from netsolve.model import geometry
 from netsolve.model.consistency import record_mistakes
 from netsolve.model.fields import Field, Notation, Values, plain_key
-from netsolve.model.medium import Medium
+from netsolve.model.medium import GasMedium, Medium
 from netsolve.model.model import Changes, Key, Model, family_of
 from netsolve.model.numerals import Mistake
 from netsolve.model.quantities import Quantity, Relative
@@ -77,7 +77,7 @@ def _surroundings_problems(before: Model, after: Model) -> list[str]:
         after.medium  # noqa: B018 (it raises if there is no such fluid)
     except Mistake as mistake:
         return [f"[fluid]: {mistake}"]
-    if before.notation().gas != after.notation().gas and before.names(NODE_TABLES):
+    if before.is_gas != after.is_gas and before.names(NODE_TABLES):
         return ["[fluid]: A new phase would change the meaning of every flow and pressure. Build the network anew."]
     if before.notation().headloss != after.notation().headloss and before.tables["pipes"]:
         return ["[options]: A new headloss would change the meaning of every roughness. Choose it before adding pipes."]
@@ -138,6 +138,8 @@ def value_at(model: Model, path: str) -> Any:
     if key in record:
         kind = TABLES[table].field_for(key, record)
         return model.medium.viscosity if key == "viscosity" else _plain(kind, record[key], model)
+    if table == "fluid" and isinstance(medium := model.medium, GasMedium):
+        return getattr(medium.gas, key) if key in ("molar_mass", "viscosity", "heat_capacity_ratio") else None
     if table == "fluid" and hasattr(model.medium, key):
         value = getattr(model.medium, key)
         return value if value == value else None

@@ -58,3 +58,8 @@ def loss_pieces(curve: Values, medium: Medium) -> Floats:
     pieces = curves.smooth(flows, heads)
     pieces[-1, 2] = pieces[-1, 2] or (heads[-1] - heads[-2]) / (flows[-1] - flows[-2])
     return pieces
+
+
+def choking_ratio(valve: Values, heat_capacity_ratio: float) -> float:
+    """Fγ·xT: the Δp/p₁ at which a gas chokes in it."""
+    return float(valve.get("xt", valves.TYPICAL_XT) * heat_capacity_ratio / 1.4)

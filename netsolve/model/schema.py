@@ -15,7 +15,7 @@ from netsolve.physics.conduits import FORMULAS
 
 FORMAT = 1
 NODE_TABLES = ("junctions", "reservoirs", "tanks", "boundaries")
-LINK_TABLES = ("pipes", "fittings", "valves", "equipment", "pumps")
+LINK_TABLES = ("pipes", "fittings", "valves", "equipment", "compressors", "pumps")
 KINDS = {table: table.removesuffix("s") for table in NODE_TABLES + LINK_TABLES} | {"boundaries": "boundary"}
 
 
@@ -334,6 +334,7 @@ VALVE = Table(
         ),
         "rangeability": Number("Of an equal-percentage valve.", valves.RANGEABILITY, above=1),
         "fl": Ratio("Pressure recovery factor; with it a liquid can choke.", above=0, most=1),
+        "xt": Ratio("For a gas: the Δp/p₁ at which it chokes on air.", valves.TYPICAL_XT, above=0, most=1),
         "min_drop": _drop("Pumps are sized to leave an fcv at least this.", default=0.0, least=0),
         "curve": LOSS_CURVE,
         **LINK,
@@ -366,11 +367,24 @@ EQUIPMENT = Table(
         **ENDS,
         "pressure_drop": _drop("At `rated_flow`; it follows the square of the flow.", least=0),
         "rated_flow": _flow("The flow at which it loses `pressure_drop`.", above=0),
+        "rated_pressure": _gauge("For a gas: the inlet pressure at which it does."),
         "curve": LOSS_CURVE,
         **LINK,
     },
     alternatives=((("pressure_drop", "rated_flow"), ("curve",)),),
     check=checks.equipment,
+)
+COMPRESSOR = Table(
+    "It raises the pressure of a gas, and never runs backwards.",
+    fields={
+        **ENDS,
+        "pressure_ratio": Number("Of the absolute pressures.", least=1, most=1e4),
+        "outlet_pressure": _gauge("Or: the pressure that it delivers."),
+        "efficiency": Ratio("Isentropic, for the shaft power.", above=0, most=1),
+        **LINK,
+    },
+    alternatives=((("pressure_ratio",), ("outlet_pressure",)),),
+    check=checks.compressor,
 )
 PATTERN = Table(
     "Factors that repeat, one for each `pattern_step` of [time].",
@@ -381,13 +395,19 @@ FLUID = Table(
     "What flows. Without this table, water at 20 °C.",
     fields={
         "name": Text("See `netsolve list fluids`."),
-        "temperature": Quantity("Of a named fluid.", measure="temperature", above=0),
-        "pressure": _gauge("At which a named liquid's properties are taken.", default=0.0),
+        "phase": Choice("A gas is isothermal.", "liquid", words=("liquid", "gas")),
+        "temperature": Quantity("Of a named fluid or a gas.", measure="temperature", above=0),
+        "pressure": _gauge("At which a named fluid's properties are taken.", default=0.0),
         "concentration": Ratio("Share by mass, of a solution in water.", least=0, most=1),
         "density": Quantity("Overrides a named fluid's, like the rest.", measure="density", above=0),
         "viscosity": Quantity("Dynamic or kinematic, by its unit.", measure="viscosity", above=0),
         "vapour_pressure": Quantity("For NPSH and cavitation.", measure="pressure", datum="absolute", least=0),
         "critical_pressure": Quantity("For choking in valves.", measure="pressure", datum="absolute", above=0),
+        "molar_mass": Quantity("Of a gas.", measure="molar_mass", least=1e-3, most=1),
+        "z": Number("A gas's compressibility; by default 1, or a named gas's own.", above=0, most=10),
+        "heat_capacity_ratio": Number(
+            "Of a gas, for valves and compressors; 1.4, or a named gas's own.", above=1, most=2
+        ),
     },
     check=checks.fluid,
 )
@@ -444,7 +464,8 @@ EPANET = Table(
 
 ELEMENTS = {
     "junctions": JUNCTION, "reservoirs": RESERVOIR, "tanks": TANK, "boundaries": BOUNDARY, "pipes": PIPE,
-    "fittings": FITTING, "valves": VALVE, "equipment": EQUIPMENT, "pumps": PUMP, "patterns": PATTERN,
+    "fittings": FITTING, "valves": VALVE, "equipment": EQUIPMENT, "compressors": COMPRESSOR, "pumps": PUMP,
+    "patterns": PATTERN,
 }  # fmt: skip
 SETTINGS = {"fluid": FLUID, "options": OPTIONS, "time": TIME, "energy": ENERGY, "epanet": EPANET}
 TABLES = SETTINGS | ELEMENTS

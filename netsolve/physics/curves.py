@@ -59,9 +59,10 @@ def parabola(top: float, fall: float, end: float) -> Floats:
 
 def value_at(pieces: Floats, x: float) -> tuple[float, float]:
     """The curve's value and slope."""
-    i = pieces.shape[0] - 1
-    while i > 0 and x < pieces[i, 0]:
-        i -= 1
+    i, beyond = 0, pieces.shape[0]
+    while beyond - i > 1:
+        middle = (i + beyond) // 2
+        i, beyond = (i, middle) if x < pieces[middle, 0] else (middle, beyond)
     t = x - pieces[i, 0]
     linear, square, cube = pieces[i, 2], pieces[i, 3], pieces[i, 4]
     return pieces[i, 1] + t * (linear + t * (square + t * cube)), linear + t * (2.0 * square + 3.0 * t * cube)

@@ -10,6 +10,7 @@ CV_PER_KV = 1.156
 RANGEABILITY = 50.0
 CHARACTERISTICS = ("linear", "equal-percentage", "quick-opening")
 TYPICAL_FL = 0.9  # a globe valve's, which is as resistant to choking as ordinary valves get
+TYPICAL_XT = 0.7  # a globe valve's too
 
 Characteristic = str | Mapping[str, Sequence[float]]
 

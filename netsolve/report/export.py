@@ -9,7 +9,7 @@ import pandas as pd
 
 from netsolve.results.result import Result
 
-TABLES = ("nodes", "links", "pipes", "pumps", "valves")
+TABLES = ("nodes", "links", "pipes", "pumps", "valves", "compressors")
 
 
 def plain_rows(frame: pd.DataFrame, orient: str) -> Any:

@@ -11,7 +11,7 @@ import pandas as pd
 PERCENTAGES = ("efficiency", "bep_fraction", "opening", "speed", "trim")
 TITLES = {
     "npsha": "NPSHa", "npshr": "NPSHr", "npsh_margin": "NPSH margin", "bep_fraction": "of BEP", "reynolds": "Re",
-    "kv": "Kv", "cv": "Cv", "k": "K",
+    "kv": "Kv", "cv": "Cv", "k": "K", "mach_isothermal": "Mach",
 }  # fmt: skip
 
 

@@ -98,12 +98,18 @@ def print_result(out: Console, title: str, result: Result, everything: bool = Fa
     plural = "s" * (result.iterations != 1)
     out.print(f"Solved by {method} in {result.iterations} {steps}{plural}, and checked against every law.")
     nodes, links, pipes, pumps, valves = result.nodes, result.links, result.pipes, result.pumps, result.valves
+    if reference := result._shown.reference_state():
+        out.print(reference)
+    gas = "density" in nodes
+    along = ["mach_isothermal", "pressure_drop"] if gas else ["reynolds", "head_loss"]
     pressures = nodes["pressure"].where(nodes["kind"] == "junction")
-    section("Nodes", nodes, ["kind", "elevation", "head", "pressure", "demand"], "lowest in pressure", pressures)
+    section(
+        "Nodes", nodes, ["kind", "elevation", "head", "pressure", "density", "demand"], "lowest in pressure", pressures
+    )
     section(
         "Pipes",
         pipes,
-        ["from", "to", "flow", "velocity", "reynolds", "head_loss", "status"],
+        ["from", "to", "flow", "velocity", *along, "status"],
         "fastest",
         -pipes["velocity"].abs(),
     )
@@ -114,14 +120,16 @@ def print_result(out: Console, title: str, result: Result, everything: bool = Fa
         "greatest in loss",
         -valves["pressure_loss"].abs(),
     )
-    others = links[~links["kind"].isin(["pipe", "valve", "pump"])]
+    others = links[~links["kind"].isin(["pipe", "valve", "pump", "compressor"])]
     section(
         "Other links",
         others,
-        ["kind", "flow", "head_loss", "pressure_loss", "status"],
+        ["kind", "flow", *([] if gas else ["head_loss"]), "pressure_loss", "status"],
         "greatest in loss",
         -others["pressure_loss"].abs(),
     )
     columns = ["flow", "head", "hydraulic_power", "efficiency", "shaft_power", "npsha", "npshr", "status"]
     section("Pumps", pumps, columns, "most powerful", -pumps["hydraulic_power"])
+    columns = ["flow", "pressure_ratio", "isothermal_power", "adiabatic_power", "shaft_power", "status"]
+    section("Compressors", result.compressors, columns, "most powerful", -result.compressors["adiabatic_power"])
     print_warnings(out, result.warnings, everything)

@@ -2,26 +2,36 @@
 
 from functools import cached_property
 
+from netsolve.model.medium import GasMedium
 from netsolve.results.columns import Columns, Links, Nodes
+from netsolve.results.gas import Compressors, GasLinks, GasNodes, GasPipes, GasValves
 from netsolve.results.machines import Pumps, Valves
 from netsolve.results.pipes import Pipes
 from netsolve.solver.answer import Answer
 
-FRAMES: dict[str, type[Columns]] = {"nodes": Nodes, "links": Links, "pipes": Pipes, "pumps": Pumps, "valves": Valves}
+LIQUID: dict[str, type[Columns]] = {"nodes": Nodes, "links": Links, "pipes": Pipes, "pumps": Pumps, "valves": Valves}
+GAS = LIQUID | {
+    "nodes": GasNodes,
+    "links": GasLinks,
+    "pipes": GasPipes,
+    "valves": GasValves,
+    "compressors": Compressors,
+}
 
 
 class Frames:
     def __init__(self, answer: Answer) -> None:
         self.answer, self.layout = answer, answer.layout
-        self.nodes = Nodes(answer)
+        self.gas = isinstance(self.layout.medium, GasMedium)
+        self.nodes = (GasNodes if self.gas else Nodes)(answer)
 
     @cached_property
     def links(self) -> Links:
-        return Links(self.nodes)
+        return (GasLinks if self.gas else Links)(self.nodes)
 
     @cached_property
     def pipes(self) -> Pipes:
-        return Pipes(self.nodes)
+        return (GasPipes if self.gas else Pipes)(self.nodes)
 
     @cached_property
     def pumps(self) -> Pumps:
@@ -29,4 +39,8 @@ class Frames:
 
     @cached_property
     def valves(self) -> Valves:
-        return Valves(self.nodes)
+        return (GasValves if self.gas else Valves)(self.nodes)
+
+    @cached_property
+    def compressors(self) -> Compressors:
+        return Compressors(self.nodes)

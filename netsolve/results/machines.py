@@ -108,7 +108,7 @@ class Valves(Links):
             dtype=bool,
         )
 
-    def _needed_kv(self) -> Floats:
+    def needed_kv(self) -> Floats:
         drop = np.fmin(np.abs(self.pressure_loss), self._most_drop)
         with np.errstate(divide="ignore", invalid="ignore"):
             return valves.kv_from(drop / (self.medium.density * self.flow**2))
@@ -119,7 +119,7 @@ class Valves(Links):
         at_opening = self.rated_kv * [ratings.capacity(valve) for valve in self.records]
         closed = np.array([status == "closed" for status in self.status], dtype=bool)
         with np.errstate(invalid="ignore"):
-            needed = np.where(self.flow == 0, 0.0, self._needed_kv())
+            needed = np.where(self.flow == 0, 0.0, self.needed_kv())
         return np.select([closed, self._regulating], [0.0, np.where(np.isfinite(needed), needed, np.nan)], at_opening)
 
     @cached_property

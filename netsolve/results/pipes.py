@@ -53,6 +53,25 @@ class Pipes(Links):
         return np.array(["laminar", "transitional", "turbulent"], dtype=object)[stage]
 
     @cached_property
+    def mass_per_volume(self) -> Any:
+        """The density along each pipe."""
+        return self.medium.density
+
+    @cached_property
+    def remainder(self) -> Floats:
+        """Head that a gas spends on speeding up."""
+        return np.zeros(self.flow.size)
+
+    @cached_property
+    def mean_velocity(self) -> Floats:
+        return self.mass_flow / (self.mass_per_volume * self.bores.area)
+
+    @cached_property
+    def _per_unit_density(self) -> Floats:
+        """Turns a loss as the solver counts it into head: 1 for a liquid."""
+        return np.broadcast_to((self.medium.density / self.mass_per_volume) ** 2, self.flow.shape)
+
+    @cached_property
     def _gradient(self) -> Floats:
         """Head lost to the wall for each metre, from the solver's own law on a pipe without fittings."""
         count, option = self.flow.size, self.layout.model.setting
@@ -68,13 +87,13 @@ class Pipes(Links):
             loss,
             *np.zeros((2, count)),
         )
-        return loss
+        return loss * self._per_unit_density
 
     @cached_property
     def friction_factor(self) -> Floats:
         """For the empirical formulas, the Darcy factor that gives the same loss. NaN at rest."""
         with np.errstate(divide="ignore", invalid="ignore"):
-            found = np.abs(self._gradient) * self.diameter * 2 * self.medium.gravity / self.velocity**2
+            found = np.abs(self._gradient) * self.diameter * 2 * self.medium.gravity / self.mean_velocity**2
         return np.where(np.isnan(self.bores.fixed_friction), found, self.bores.fixed_friction)
 
     @cached_property
@@ -85,14 +104,14 @@ class Pipes(Links):
         flow, area, diameter = self.flow[at], self.bores.area[at], self.diameter[at]
         flow_per_reynolds = area * self.medium.viscosity / (self.medium.density * diameter)
         by_k = (k * np.abs(flow) + viscous * flow_per_reynolds) * flow * head_per_k(self.layout, area)
-        return by_k + diameters * diameter * self._gradient[at]
+        return by_k * self._per_unit_density[at] + diameters * diameter * self._gradient[at]
 
     @cached_property
     def _tee_loss(self) -> Floats:
         loss = np.zeros(self.answer.flow.size)
         if self.answer.tees.size:
             add_tee_losses(self.answer.tees, self.medium.gravity, self.answer.flow, loss, loss.copy(), -1)
-        return loss[self.rows]
+        return loss[self.rows] * self._per_unit_density
 
     @cached_property
     def minor_loss(self) -> Floats:
@@ -100,7 +119,7 @@ class Pipes(Links):
 
     @cached_property
     def wall_shear(self) -> Floats:
-        return np.abs(self._gradient) * self.medium.weight * self.diameter / 4
+        return np.abs(self._gradient) * self.mass_per_volume * self.medium.gravity * self.diameter / 4
 
     @cached_property
     def entrance_length(self) -> Floats:
@@ -132,8 +151,11 @@ class Pipes(Links):
                 rows.append((n, name, "k", 1.0, self._loss_of(pipe["k"], 0.0, 0.0, n)))
             if self._tee_loss[n]:
                 rows.append((n, name, "tee junction", 1.0, self._tee_loss[n]))
+            if self.remainder[n]:
+                rows.append((n, name, "acceleration", 1.0, self.remainder[n]))
         at, names, items, counts, heads = (list(column) for column in zip(*rows, strict=True)) if rows else [[]] * 5
-        loss, velocity = np.array(heads, dtype=float), self.velocity[np.array(at, dtype=int)]
+        loss, velocity = np.array(heads, dtype=float), self.mean_velocity[at]
+        weight = np.broadcast_to(self.mass_per_volume * self.medium.gravity, self.flow.shape)[at]
         with np.errstate(divide="ignore", invalid="ignore"):
             k = loss * 2 * self.medium.gravity / (velocity * np.abs(velocity))
         return {
@@ -142,7 +164,7 @@ class Pipes(Links):
             "count": counts,
             "k": k,
             "head_loss": loss,
-            "pressure_loss": loss * self.medium.weight,
+            "pressure_loss": loss * weight,
         }
 
     def profile(self, n: int, points: int) -> dict[str, Any]:
@@ -160,6 +182,6 @@ class Pipes(Links):
             shape = laminar * shape + (1 - laminar) * (1 + power) * (2 + power) / 2 * (1 - share) ** power
         return {
             "radius": share * self.diameter[n] / 2,
-            "velocity": self.velocity[n] * shape,
+            "velocity": self.mean_velocity[n] * shape,
             "shear": self.wall_shear[n] * share,
         }

@@ -11,6 +11,7 @@ from netsolve.errors import InputError, suggestion
 from netsolve.model.display import Display, UnitChoice
 from netsolve.results.columns import Columns
 from netsolve.results.frames import Frames
+from netsolve.results.gas import Compressors
 from netsolve.results.warnings import Notice, notices_of
 from netsolve.solver.answer import Answer
 
@@ -79,6 +80,17 @@ class Result:
     @cached_property
     def valves(self) -> pd.DataFrame:
         return self._frame(self._frames.valves)
+
+    @cached_property
+    def compressors(self) -> pd.DataFrame:
+        if self._frames.gas:
+            return self._frame(self._frames.compressors)
+        return frame_of(
+            {name: np.empty(0) for name in Compressors.MEASURES},
+            Compressors.MEASURES,
+            self._shown,
+            pd.Index([], name="name"),
+        )
 
     @cached_property
     def warnings(self) -> pd.DataFrame:

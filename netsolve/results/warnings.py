@@ -13,6 +13,7 @@ from netsolve.physics.friction import TURBULENT_FROM
 from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.physics.valves import TYPICAL_FL
 from netsolve.results.frames import Frames
+from netsolve.results.gas import GasLinks
 from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE
 
 MOST_OF_A_KIND = 10
@@ -78,8 +79,10 @@ def _supply(frames: Frames, shown: Display) -> Iterator[Notice]:
             )
 
 
-def _pressures(frames: Frames, shown: Display) -> Iterator[Notice]:
+def _cavitation(frames: Frames, shown: Display) -> Iterator[Notice]:
     nodes, pipes, layout, medium = frames.nodes, frames.pipes, frames.layout, frames.layout.medium
+    if frames.gas:
+        return
     lowest = nodes.pressure.copy()
     np.fmin.at(lowest, pipes.from_node, pipes.static_pressure_from)
     np.fmin.at(lowest, pipes.to_node, pipes.static_pressure_to)
@@ -99,8 +102,13 @@ def _pressures(frames: Frames, shown: Display) -> Iterator[Notice]:
         )
 
     yield from _worst("cavitation", nodes.names, boiling - absolute - 1e-3, cavitation)
+
+
+def _pressures(frames: Frames, shown: Display) -> Iterator[Notice]:
+    nodes, layout, medium = frames.nodes, frames.layout, frames.layout.medium
+    boiling = np.nan_to_num(medium.vapour_pressure) - medium.atmosphere
     junctions = layout.spans["junctions"]
-    drawn = (frames.answer.requested - nodes.unmet_demand[junctions] > 0) & (absolute[junctions] >= boiling)
+    drawn = (frames.answer.requested - nodes.unmet_demand[junctions] > 0) & (nodes.pressure[junctions] >= boiling)
     yield from _worst(
         "negative-pressure",
         nodes.names,
@@ -206,7 +214,7 @@ def _fittings(frames: Frames, shown: Display) -> Iterator[Notice]:
                 )
     first = layout.spans["boundaries"].start
     for k in np.flatnonzero(np.maximum(layout.start, layout.end) >= first).tolist():
-        if not geometry.end_areas(layout.link_table(k), layout.link_records[k]):
+        if not frames.gas and not geometry.end_areas(layout.link_table(k), layout.link_records[k]):
             yield Notice(
                 layout.links[k],
                 "out-of-range",
@@ -337,13 +345,19 @@ def _valves(frames: Frames, shown: Display) -> Iterator[Notice]:
                 ' "netsolve" it only ever loses head.',
             )
     for n in np.flatnonzero(valves.choked).tolist():
-        unknown = " The fluid has no vapour_pressure, so zero is assumed." if np.isnan(medium.vapour_pressure) else ""
+        unknown = (
+            " The fluid has no vapour_pressure, so zero is assumed."
+            if np.isnan(medium.vapour_pressure) and not frames.gas
+            else ""
+        )
         yield Notice(
             valves.names[n],
             "choked",
             f"It is choked at {shown.text('flow', abs(valves.flow[n]))}: a lower outlet pressure would pass no"
             f" more.{unknown}",
         )
+    if frames.gas:
+        return
     unrated = np.array(
         ["fl" not in valve and bool(valve.keys() & {"kv", "cv"}) for valve in valves.records], dtype=bool
     )
@@ -351,6 +365,32 @@ def _valves(frames: Frames, shown: Display) -> Iterator[Notice]:
     yield from _worst(
         "out-of-range", valves.names, beyond, lambda n: "At this drop a valve would choke and pass less. Give its fl."
     )
+
+
+def _gas(frames: Frames, shown: Display) -> Iterator[Notice]:
+    links, medium = frames.links, frames.layout.medium
+    if not isinstance(links, GasLinks):
+        return
+    for k in np.flatnonzero(links.at_sonic_limit).tolist():
+        outlet = shown.text("gauge", links.sonic_pressure[k] - medium.atmosphere)
+        yield Notice(
+            links.names[k],
+            "choked",
+            f"It is choked at {shown.text('flow', abs(links.flow[k]))}: its outlet stays at {outlet}, whatever lies"
+            " beyond.",
+        )
+    for k in frames.layout.rows("compressors"):
+        compressor = links.records[k]
+        if links.flow[k] == 0 and compressor.get("status") != "closed":
+            yield Notice(links.names[k], "no-flow", "It delivers nothing: nothing takes flow at its pressure.")
+        elif links.flow[k] and "outlet_pressure" in compressor:
+            excess = frames.nodes.pressure[links.from_node[k]] - medium.pressure(compressor["outlet_pressure"])
+            if excess > 1:
+                yield Notice(
+                    links.names[k],
+                    "setting-missed",
+                    f"Its suction is already {shown.text('pressure', excess)} above its outlet_pressure.",
+                )
 
 
 def _curves(frames: Frames, shown: Display) -> Iterator[Notice]:
@@ -372,7 +412,18 @@ def notices_of(frames: Frames, shown: Display | None = None) -> list[Notice]:
     with np.errstate(invalid="ignore"):
         found = [
             notice
-            for check in (_supply, _pressures, _pumps, _valves, _curves, _fittings, _velocities, _friction)
+            for check in (
+                _supply,
+                _cavitation,
+                _gas,
+                _pressures,
+                _pumps,
+                _valves,
+                _curves,
+                _fittings,
+                _velocities,
+                _friction,
+            )
             for notice in check(frames, shown)
         ]
     return found + [Notice(where, "ignored-input", text) for where, text in model.notices]

@@ -17,7 +17,9 @@ Records = NDArray[np.void]
 Record = Any
 
 # Laws beyond a conduit's own.
-CONDUIT, POWER_LAW, PUMP_CURVE, CONSTANT_POWER, LOSS_CURVE, BREAKER, FORCED_DROP, K_BY_REYNOLDS = range(8)
+CONDUIT, POWER_LAW, PUMP_CURVE, CONSTANT_POWER, LOSS_CURVE, BREAKER, FORCED_DROP, K_BY_REYNOLDS, COMPRESSOR = range(9)
+# How a gas turns that loss, which is at unit density, into pressures.
+INCOMPRESSIBLE, GAS_LINE, GAS_VALVE = range(3)
 # What a regulating branch holds at its target.
 NOTHING, HOLDS_TO, HOLDS_FROM = range(3)
 # Modes: which equation is in force on a branch. From AT_LOWER on, the flow is fixed and the heads are free.
@@ -26,7 +28,8 @@ OPEN, HOLDING, CHOKED, BACKWARD, CHOKED_BACKWARD, AT_LOWER, AT_UPPER, STUCK = ra
 DEVICE = np.dtype(
     [
         ("law", "i2"),
-        ("holds", "i2"),
+        ("gas_law", "i1"),
+        ("holds", "i1"),
         ("first_piece", "i4"),  # its curve is Laws.pieces[first_piece:last_piece]
         ("last_piece", "i4"),
         ("offset", "f8"),  # loss at zero flow
@@ -41,6 +44,9 @@ DEVICE = np.dtype(
         ("recovery", "f8"),  # FL² of a valve that can choke, else 0
         ("flash_from", "f8"),  # head at which the liquid flashes in the valve, from either side
         ("flash_to", "f8"),
+        ("rise", "f8"),  # 2gΔz·M/RT, for a gas
+        ("area", "f8"),  # in which a gas chokes
+        ("choking_ratio", "f8"),  # Δp/p₁ at which it chokes in a valve
     ],
     align=True,
 )
@@ -61,6 +67,8 @@ class Laws(NamedTuple):
     special: Indices  # the branches for which that record matters
     pieces: Floats
     tees: Records
+    ideal_speed_squared: float  # RT/M of a gas; 0 for a liquid
+    z: Floats  # a gas's compressibility, as a curve by pressure
 
 
 class Wiring(NamedTuple):

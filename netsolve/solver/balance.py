@@ -6,8 +6,9 @@ import numpy as np
 
 from netsolve.compiled import Floats
 from netsolve.errors import InputError, SolveError, suggestion
+from netsolve.model.medium import GasMedium
 from netsolve.physics.devices import HIGHEST_PUMP_HEAD
-from netsolve.solver import diagnosis
+from netsolve.solver import diagnosis, gas_limits
 from netsolve.solver.arrays import AT_LOWER, CONSTANT_POWER, HOLDS_FROM, HOLDS_TO, NOTHING
 from netsolve.solver.check import FLOW_TOLERANCE
 from netsolve.solver.hardy_cross import Round, hardy_cross
@@ -52,6 +53,8 @@ def balance(system: System, done: Convergence, tolerant: bool = False) -> None:
                 _relax(system, done)
             elif not _stop_dead_headed_pumps(system, tolerant):
                 break
+        if isinstance(system.layout.medium, GasMedium):
+            gas_limits.refuse_condensation(system, system.layout.medium)
         if system.link_count > system.layout.spans["pumps"].start:
             _refuse_undecided_heads(system)
     except SolveError:
@@ -80,7 +83,13 @@ def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
 def _iterate(system: System, done: Convergence) -> int:
     if done.method == "newton":
         if (outcome := _newton(system, done)) == EXHAUSTED:
-            raise diagnosis.unconverged(system, "Newton", done.iterations)
+            failure, medium = diagnosis.unconverged(system, "Newton", done.iterations), system.layout.medium
+            if not isinstance(medium, GasMedium):
+                raise failure
+            share = gas_limits.carried_share(system, lambda: _newton(system, done) == CONVERGED)
+            if share < 1:
+                raise (share and gas_limits.overloaded(system, medium, share)) or failure
+            return CONVERGED
         return outcome
     rounds, residuals = hardy_cross(system)
     done.rounds += rounds

@@ -99,7 +99,11 @@ def unconverged(system: System, method: str, iterations: int) -> SolveError:
     links = slice(system.link_count)
     loss = np.nan_to_num(np.abs(state.loss[links]), nan=0.0) * (system.lower < system.upper)[links]
     fastest = np.nan_to_num(np.abs(state.flow[links]) / system.branches.typical_flow[links])
-    if loss.max(initial=0) > ABSURD_HEAD and np.abs(state.flow).max() < 100 * np.abs(system.requested).sum():
+    if (
+        loss.max(initial=0) > ABSURD_HEAD
+        and not layout.model.is_gas
+        and np.abs(state.flow).max() < 100 * np.abs(system.requested).sum()
+    ):
         k = int(loss.argmax())
         bore = (
             f" through a bore of {shown.text('diameter', layout.bores.diameter[k])}"

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsolve.compiled import Floats, Indices, kernel
+from netsolve.compiled import Floats, Indices, inner, kernel
 from netsolve.errors import InputError, listing
-from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD, FORCED_DROP, Laws, State, Wiring
+from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD, COMPRESSOR, FORCED_DROP, Laws, State, Wiring
 from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE, residuals
 from netsolve.solver.floating import Floating
 from netsolve.solver.laws import EVERY, evaluate
@@ -30,13 +30,40 @@ class Round(NamedTuple):
     history: Floats  # a row for each sweep: largest correction, largest imbalance
 
 
+@inner
+def _walk(laws: Laws, wiring: Wiring, state: State, tree: Tree) -> None:
+    """Find the heads along the tree, and leave every law evaluated."""
+    evaluate(laws, wiring, state, EVERY)
+    head = state.head
+    for point in tree.order:
+        k = tree.branch[point]
+        sign, near = (1.0, wiring.start[k]) if wiring.end[k] == point else (-1.0, wiring.end[k])
+        if not laws.ideal_speed_squared:
+            head[point] = head[near] - sign * state.loss[k]
+            continue
+        head[point] = head[near]  # a gas's loss depends on the pressure that it leads to
+        for _ in range(30):
+            evaluate(laws, wiring, state, k)
+            miss = head[near] - head[point] - sign * state.loss[k]
+            head[point] = max(
+                head[point] + miss / (state.by_end[k] if sign > 0.0 else state.by_start[k]), 0.3 * head[point]
+            )
+            if abs(miss) <= 1e-14 * head[near] or head[point] < 1e-4 * head[near]:
+                break
+    if laws.ideal_speed_squared:
+        evaluate(laws, wiring, state, EVERY)
+
+
 @kernel
-def _sweep(laws: Laws, wiring: Wiring, state: State, loops: Loops, table: Floats, history: Floats) -> tuple[int, bool]:
+def _sweep(
+    laws: Laws, wiring: Wiring, state: State, tree: Tree, loops: Loops, table: Floats, history: Floats
+) -> tuple[int, bool]:
     """Correct each loop in turn, over and over. Returns the number of sweeps, and whether the loops balance."""
     flow, loss, slope, moved = state.flow, state.loss, state.slope, state.error
     count = loops.first.size - 1
+    rounding = 20.0 * state.head[wiring.free] if laws.ideal_speed_squared else 0.0  # a gas's losses are differences
     for sweep in range(history.shape[0]):
-        evaluate(laws, wiring, state, EVERY)
+        _walk(laws, wiring, state, tree)
         fastest, largest, worst = 0.0, 0.0, 0.0
         for k in range(flow.size):
             moved[k], fastest = 0.0, max(fastest, abs(flow[k]))
@@ -57,7 +84,7 @@ def _sweep(laws: Laws, wiring: Wiring, state: State, loops: Loops, table: Floats
             for p in range(loops.first[n], loops.first[n + 1]):
                 k, change = loops.branch[p], loops.sign[p] * correction
                 flow[k], moved[k], loss[k] = flow[k] + change, moved[k] + change, loss[k] + slope[k] * change
-            if abs(imbalance) > 1e-15 * size:
+            if abs(imbalance) > 1e-15 * (size + rounding):
                 largest = max(largest, abs(correction))
             worst = max(worst, abs(imbalance))
             row = sweep * count + n
@@ -78,14 +105,7 @@ def _inspect(
     if starting:
         fit_modes_to_limits(laws, state)
         return 0
-    evaluate(laws, wiring, state, EVERY)
-    for n in range(tree.order.size):
-        k = tree.branch[tree.order[n]]
-        start, end = wiring.start[k], wiring.end[k]
-        if end == tree.order[n]:
-            state.head[end] = state.head[start] - state.loss[k]
-        else:
-            state.head[start] = state.head[end] + state.loss[k]
+    _walk(laws, wiring, state, tree)
     changes = review_modes(laws, wiring, state, parts, False, 1e-3 * FLOW_TOLERANCE, lot)
     if not changes:
         settle(laws, state, 1e-14)
@@ -98,7 +118,7 @@ def refuse_what_it_cannot_do(system: System) -> None:
     regulates = (
         (devices["holds"] > 0)
         | (devices["deadband"] > 0)
-        | (devices["law"] == FORCED_DROP)
+        | np.isin(devices["law"], (FORCED_DROP, COMPRESSOR))
         | np.isfinite(system.branches.upper)
     )
     offenders = [
@@ -133,7 +153,7 @@ def hardy_cross(system: System) -> tuple[list[Round], tuple[float, float] | None
         loops, starting_flow = loops_of(system, tree), state.flow.copy()
         count = loops.first.size - 1
         table, history = np.empty((min(rows, allowed * count), 3)), np.empty((allowed, 2))
-        made, balanced = _sweep(laws, wiring, state, loops, table, history)
+        made, balanced = _sweep(laws, wiring, state, tree, loops, table, history)
         rounds.append(Round(loops, starting_flow, table[: made * count], history[:made]))
         sweeps, rows = sweeps + made, rows - len(rounds[-1].table)
         if not np.isfinite(state.flow).all():

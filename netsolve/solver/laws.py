@@ -6,14 +6,17 @@ import numpy as np
 from numba import int64
 
 from netsolve.compiled import Floats, inlined, inner, kernel
-from netsolve.physics import devices
+from netsolve.physics import devices, gas
 from netsolve.physics.conduits import CHEZY_MANNING, DARCY_WEISBACH, Conduits, conduit_losses
+from netsolve.physics.curves import compiled_value_at
 from netsolve.physics.friction import Method, kinetic_factor
 from netsolve.physics.tees import leg_excess
 from netsolve.solver.arrays import (
     BREAKER,
+    COMPRESSOR,
     CONSTANT_POWER,
     FORCED_DROP,
+    GAS_VALVE,
     K_BY_REYNOLDS,
     LOSS_CURVE,
     POWER_LAW,
@@ -54,6 +57,26 @@ def device_law(
         more += device.kinetic * kappa * flow**2
         steeper += device.kinetic * (2.0 * kappa + rise) * flow
     return loss + more, slope + steeper
+
+
+@inner
+def gas_law(
+    device: Record, z_curve: Floats, ideal: float, gravity: float, flow: float, loss: float, slope: float, start: float,
+    end: float,
+) -> tuple[float, float, float, float]:  # fmt: skip
+    """A branch's imbalance and its derivatives in a gas, given its loss and slope at unit density."""
+    if device.law == COMPRESSOR:
+        return gas.compressor(start, end, device.head_scale, device.target)
+    inlet = max(start, end)
+    if device.gas_law == GAS_VALVE:
+        z = compiled_value_at(z_curve, gas.mean_pressure(inlet, inlet))[0]
+        per_loss = 2.0 * gravity * ideal * z / gas.SCALE
+        return gas.valve(loss * per_loss, slope * per_loss, start, end, device.choking_ratio, device.rise / z)
+    sonic, z = ideal / (device.area**2 * gas.SCALE), 1.0
+    for _ in range(2):  # a choked outlet's pressure, and so the mean, depends a little on Z itself
+        z = compiled_value_at(z_curve, gas.mean_pressure(inlet, max(min(start, end), sonic * z * flow**2)))[0]
+    per_loss = 2.0 * gravity * ideal * z / gas.SCALE
+    return gas.line(flow, loss * per_loss, slope * per_loss, start, end, sonic * z, device.rise / z)
 
 
 @inlined
@@ -110,6 +133,15 @@ def evaluate(laws: Laws, wiring: Wiring, state: State, only: int) -> None:
             laws.devices[k], laws.pieces, state.flow[k], state.loss[k], state.slope[k],
             laws.conduits.reynolds_per_flow[k], laws.method.laminar_to,
         )  # fmt: skip
-        state.by_start[k] = state.by_end[k] = 1.0
     if laws.tees.size:
         add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only)
+    for i in range(laws.special.size if only < 0 else 1):
+        k = int(laws.special[i]) if only < 0 else only
+        state.by_start[k] = state.by_end[k] = 1.0
+        if laws.ideal_speed_squared:
+            start, end = state.head[wiring.start[k]], state.head[wiring.end[k]]
+            imbalance, state.slope[k], state.by_start[k], state.by_end[k] = gas_law(
+                laws.devices[k], laws.z, laws.ideal_speed_squared, laws.gravity, state.flow[k], state.loss[k],
+                state.slope[k], start, end,
+            )  # fmt: skip
+            state.loss[k] = start - end - imbalance

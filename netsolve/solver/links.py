@@ -8,10 +8,12 @@ import numpy as np
 
 from netsolve.model import geometry, ratings
 from netsolve.model.fields import Values
+from netsolve.model.medium import GasMedium
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.physics import curves, sections, valves
 from netsolve.solver import arrays
 from netsolve.solver.branches import USUAL_FLOW, USUAL_VELOCITY, Branches
+from netsolve.solver.gas_links import make_compressible, write_compressor
 from netsolve.solver.layout import Layout
 from netsolve.solver.lines import head_per_k, write_fitting, write_pipes
 
@@ -103,13 +105,18 @@ def write_equipment(layout: Layout, branches: Branches, k: int) -> None:
     if "curve" in item:
         return _write_loss_curve(layout, branches, k, item["curve"])
     branches.typical_flow[k] = rated = medium.flow(item["rated_flow"])
-    branches.set_square_law(k, medium.pressure(item["pressure_drop"]) / (medium.weight * rated**2))
+    drop = medium.pressure(item["pressure_drop"])
+    if isinstance(medium, GasMedium):  # at unit density, the drop would be greater by the mean density
+        inlet = medium.pressure(item["rated_pressure"]) + medium.atmosphere
+        drop *= (inlet - drop / 2) / medium.speed_squared(inlet - drop / 2)
+    branches.set_square_law(k, drop / (medium.weight * rated**2))
 
 
 WRITERS: dict[str, Callable[[Layout, Branches, int], None]] = {
     "fittings": write_fitting,
     "valves": write_valve,
     "equipment": write_equipment,
+    "compressors": write_compressor,
     "pumps": write_pump,
 }
 
@@ -126,12 +133,13 @@ def write_links(layout: Layout, branches: Branches, rows: Iterable[int] | None =
     for table, links in by_table.items():
         if table == "pipes":
             write_pipes(layout, branches, links)
-            continue
-        for k in links:
+        for k in links if table != "pipes" else ():
             WRITERS[table](layout, branches, k)
             if layout.link_records[k].get("status") == "closed":
                 branches.shut(k)
-    if layout.rows("boundaries"):
+        if layout.model.is_gas:
+            make_compressible(layout, branches, table, links)
+    if layout.rows("boundaries") and not layout.model.is_gas:
         first = layout.spans["boundaries"].start
         for k in np.flatnonzero((layout.start >= first) | (layout.end >= first)).tolist():
             _write_velocity_head(layout, branches, k, first)

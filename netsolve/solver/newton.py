@@ -4,6 +4,7 @@ import math
 
 from netsolve.compiled import Floats, inner, kernel
 from netsolve.solver.arrays import (
+    COMPRESSOR,
     CONSTANT_POWER,
     HOLDING,
     OPEN,
@@ -36,9 +37,8 @@ def _start_cold(laws: Laws, wiring: Wiring, state: State, typical_flow: Floats) 
         state.curvature[k] = abs(state.slope[k]) / (2.0 * typical_flow[k])
         state.work[k] = 0.0
     for k in laws.special:
-        state.work[k] = (
-            1.0 if laws.devices[k].offset != 0.0 or PUMP_CURVE <= laws.devices[k].law <= CONSTANT_POWER else 0.0
-        )
+        driven = (PUMP_CURVE, CONSTANT_POWER, COMPRESSOR)
+        state.work[k] = laws.devices[k].offset != 0.0 or int(laws.devices[k].law) in driven
     for k in range(state.flow.size):
         if state.work[k] == 0.0:
             state.flow[k], state.loss[k], state.slope[k] = 0.0, 0.0, 0.5 * abs(state.slope[k])
@@ -113,6 +113,22 @@ def _keep_in_range(laws: Laws, state: State, change: Floats) -> bool:
     return untouched
 
 
+@inner
+def _move_heads(laws: Laws, wiring: Wiring, head: Floats, step: Floats, share: float) -> bool:
+    """True if a gas's pressure is collapsing, as it does where more is drawn than can be carried."""
+    if not laws.ideal_speed_squared:
+        for i in range(wiring.free):
+            head[i] += share * step[i]
+        return False
+    highest, collapsing = 0.0, False
+    for i in range(head.size):
+        highest = max(highest, head[i])
+    for i in range(wiring.free):
+        wanted, least = head[i] + share * step[i], max(0.1 * head[i], 1e-18 * highest)
+        head[i], collapsing = min(max(wanted, least), 100.0 * highest), collapsing or wanted < least
+    return collapsing
+
+
 @kernel
 def newton(
     laws: Laws, wiring: Wiring, state: State, pattern: Pattern, factors: Factors, parts: Floating,
@@ -134,7 +150,7 @@ def newton(
     for i in range(wiring.free):
         scale += abs(wiring.demand[i])
     floating, fastest, correction, descent, balanced, on_line = 0, scale, math.inf, 0.0, False, False
-    starting, diverted = cold, 0
+    starting, diverted, collapsed = cold, 0, 0
     since_change, rounds, lot, best, stalled = 0, 0, 12345, math.inf, 0
 
     for iteration in range(history.shape[0]):
@@ -160,7 +176,11 @@ def newton(
         if floating and not diverted:
             changes += move_floating_parts(laws, wiring, state, parts, flow_slack)
         eager = iteration <= EAGER_ITERATIONS and not cautious
-        if iteration > 0 and not diverted and (eager or not missed or since_change >= PATIENCE or largest < 1e-7):
+        if (
+            iteration > 0
+            and not diverted
+            and (eager or not missed or since_change >= PATIENCE or collapsed > 4 or largest < 1e-7)
+        ):
             rounds += not eager
             lot = (lot * 1103515245 + 12345) % 2147483648
             one_at_a_time = (cautious or rounds > 4) and rounds % 8 != 0
@@ -210,12 +230,14 @@ def newton(
         for k in range(flow.size):
             change[k] *= share
             flow[k] += change[k]
-        for i in range(wiring.free):
-            head[i] += share * factors.step[i]
+        collapsing = _move_heads(laws, wiring, head, factors.step, share)
+        collapsed = collapsed + 1 if collapsing and not changes else 0
+        if collapsed > PATIENCE:
+            return EXHAUSTED, iteration + 1, math.inf, math.inf
         descent *= share
         fastest = max(fastest, share * correction) if iteration == 0 else fastest
         in_range = _keep_in_range(laws, state, change)
-        on_line = balanced and in_range and not floating
+        on_line = balanced and in_range and not floating and not laws.ideal_speed_squared
         balanced = in_range and (balanced or share == 1.0)
         starting = False
     return EXHAUSTED, history.shape[0], math.inf, math.inf

@@ -9,6 +9,7 @@ from netsolve.compiled import Floats, Indices
 from netsolve.errors import InputError
 from netsolve.model.consistency import layout_problems
 from netsolve.model.fields import Values
+from netsolve.model.medium import GasMedium
 from netsolve.model.model import Key, Model
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 from netsolve.physics.conduits import FORMULAS
@@ -81,10 +82,12 @@ class System:
 
     def _laws(self, special: Indices) -> Laws:
         layout, branches, option = self.layout, self.branches, self.layout.model.setting
+        medium = layout.medium
+        gas = (medium.ideal_speed_squared, medium.gas.z) if isinstance(medium, GasMedium) else (0.0, branches.pieces)
         return Laws(
             branches.conduits, FORMULAS[option("options", "headloss")], METHODS[option("options", "friction")],
             layout.spans["pipes"].stop, layout.spans["fittings"].stop, layout.medium.gravity, branches.devices, special,
-            branches.pieces, self.tees,
+            branches.pieces, self.tees, *gas,
         )  # fmt: skip
 
     def own_layout(self) -> None:

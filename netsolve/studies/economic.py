@@ -38,7 +38,7 @@ def economic_diameter(
     from scipy.optimize import minimize_scalar
 
     model = model_of(Network(fluid, {"friction": friction}))
-    if model.notation().gas:
+    if model.is_gas:
         raise InputError(
             "economic_diameter is for a liquid. For a gas at a small drop, give its density and viscosity in the line."
         )

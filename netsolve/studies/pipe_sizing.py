@@ -33,7 +33,7 @@ LIMITS = {
     "head_loss": Quantity(measure="head", above=0, also=("pressure",)),
     "pressure_drop": Quantity(measure="pressure", above=0),
 }
-SMALLEST, LARGEST = 1e-4, 20.0  # m
+SMALLEST, GENEROUS, LARGEST = 1e-4, 2.0, 20.0  # m
 BORE_KEYS = ("diameter", "size", "outside_diameter", "wall", "status")
 
 
@@ -54,8 +54,24 @@ class Trial:
         return {name: abs(float(pipes.column(name)[self.row])) for name in FIGURES}
 
 
+def _inlet_pressure(model: Model, name: str) -> float:
+    """Gauge. If the pipe is too small for the network to have an answer, it is taken with a generous bore."""
+    try:
+        frames = Frames(Steady(model).solve())
+    except SolveError:
+        frames = Trial(model, name).solved(diameter=GENEROUS)
+    k = frames.layout.link_index[name]
+    pressure = float(frames.nodes.pressure[[frames.layout.start[k], frames.layout.end[k]]].max())
+    if math.isnan(pressure):
+        raise SolveError(
+            f"{model.located('pipes', name)} is cut off, so the gas in it has no pressure. Open the way to it.", [name]
+        )
+    return pressure
+
+
 def _alone(model: Model, name: str, flow: float) -> Model:
-    """The pipe by itself, carrying this flow."""
+    """The pipe by itself, carrying this flow; a gas enters it at its present pressure."""
+    inlet = {"pressure": _inlet_pressure(model, name) if model.is_gas else 0.0}
     pipe: Values = {key: value for key, value in model.tables["pipes"][name].items() if key != "leakage"}
     options = {
         key: value
@@ -64,7 +80,7 @@ def _alone(model: Model, name: str, flow: float) -> Model:
     }
     alone = Model(units=model.units)
     alone.tables |= {
-        "fluid": model.tables["fluid"], "options": {"": options}, "reservoirs": {"inlet": {"elevation": 0.0}},
+        "fluid": model.tables["fluid"], "options": {"": options}, "reservoirs": {"inlet": inlet},
         "junctions": {"outlet": {"demand": flow}}, "pipes": {name: pipe | {"from": "inlet", "to": "outlet"}},
     }  # fmt: skip
     return alone
@@ -96,10 +112,15 @@ def _velocity(model: Model, raw: Any) -> float | None:
 
 def _bore_for_flow(trial: Trial, model: Model, flow: float, guess: float, smallest: float) -> float:
     def carried(bore: float) -> float:
-        return trial.figures(diameter=bore)["flow"]
+        try:
+            return trial.figures(diameter=bore)["flow"]
+        except SolveError:
+            if bore >= GENEROUS:
+                raise
+            return 0.0  # too small for the demands behind it
 
     shown, label = as_written(model), model.located("pipes", trial.name)
-    most = carried(LARGEST)
+    most = carried(GENEROUS)
     if (
         most
         and math.isclose(most, carried(guess / 2), rel_tol=1e-9)
@@ -112,6 +133,7 @@ def _bore_for_flow(trial: Trial, model: Model, flow: float, guess: float, smalle
         )
     if (bore := _bore_where(lambda bore: carried(bore) / flow - 1 + 1e-11, guess, smallest)) is not None:
         return bore
+    most = carried(LARGEST)
     limit = (
         f"the rest of the network allows at most {shown.text('flow', most)}"
         if most < flow
@@ -160,6 +182,8 @@ def size_pipe(
     limits = {figure: limit for figure, limit in given.items() if limit is not None}
     if not limits and wanted is None:
         raise InputError(f"Say what to size pipe '{name}' for: a flow, a velocity, a head_loss or a pressure_drop.")
+    if model.is_gas and head_loss is not None:
+        raise InputError("A gas has no one density, and so no head. Give pressure_drop in place of head_loss.")
     if "section" in record:
         raise InputError(f"{model.located('pipes', name)} is not round, so it has no bore to find. Give it a diameter.")
     try:
@@ -186,7 +210,10 @@ def size_pipe(
 
 
 def _present_flow(model: Model, name: str) -> float:
-    answer = Steady(model).solve()
+    try:
+        answer = Steady(model).solve()
+    except SolveError:  # it may be this pipe that is too small
+        answer = Trial(model, name).solved(diameter=GENEROUS).answer
     if (flow := abs(float(answer.flow[answer.layout.link_index[name]]))) < 1e-12:
         raise SolveError(
             f"{model.located('pipes', name)} carries nothing at present. Give the flow to size it for.", [name]
@@ -210,4 +237,6 @@ def _bore_for_limits(trial: Trial, model: Model, limits: dict[str, float], guess
             " flow.",
             [trial.name],
         )
+    while surplus(bore) == -1.0:  # a gas chokes before it reaches the limit, and the search ended on that edge
+        bore *= 1 + 1e-6
     return bore

@@ -1,0 +1,87 @@
+"""Why a gas network has no answer: it chokes, or it condenses."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from netsolve.errors import SolveError
+from netsolve.model.display import as_written
+from netsolve.model.medium import GasMedium
+from netsolve.solver.arrays import GAS_LINE, GAS_VALVE
+from netsolve.solver.system import System
+
+
+def _absolute_pressures(system: System) -> np.ndarray:
+    layout = system.layout
+    return np.where(
+        system.isolated,
+        np.nan,
+        layout.medium.gauge(0.0, system.state.head[system.point[:-1]]) + layout.medium.atmosphere,
+    )
+
+
+def refuse_condensation(system: System, medium: GasMedium) -> None:
+    pressures = np.nan_to_num(_absolute_pressures(system))
+    if pressures[i := int(pressures.argmax())] > medium.gas.highest_pressure:
+        raise SolveError(
+            f"{medium.gas.name} is not a gas at {system.layout.node_label(i)}: the pressure there is"
+            f" {pressures[i] / 1e5:.4g} bara, and at this temperature its limit is"
+            f" {medium.gas.highest_pressure / 1e5:.4g} bara. Lower the pressure, or raise the temperature.",
+            [system.layout.nodes[i]],
+        )
+
+
+def carried_share(system: System, solves: Callable[[], bool]) -> float:
+    """Raise the demands from nothing, each time from the last answer, and return the share at which that ends.
+
+    The system is left with its answer for that share. If it is 1, this has found what a cold start missed.
+    """
+    demand, full, state = system.wiring.demand, system.wiring.demand.copy(), system.state
+    kept: list[np.ndarray] = []
+
+    def carries(share: float) -> bool:
+        demand[:], system.warm = share * full, bool(kept)
+        if solves():
+            kept[:] = state.flow.copy(), state.head.copy(), state.mode.copy()
+            return True
+        if kept:
+            state.flow[:], state.head[:], state.mode[:] = kept
+        return False
+
+    try:
+        low = next((share for share in (0.5, 0.1, 1e-2, 1e-4, 1e-8) if full.any() and carries(share)), 0.0)
+        step = low
+        for _ in range(200):
+            if not 0 < low < 1 or step < 1e-6 * low:
+                break
+            trial = min(low + step, 1.0)
+            low, step = (trial, 1.5 * step) if carries(trial) else (low, (trial - low) / 3)
+        return low
+    finally:
+        demand[:] = full
+
+
+def overloaded(system: System, medium: GasMedium, share: float) -> SolveError | None:
+    """Name the link that chokes at this share of the demands, if one does."""
+    layout, devices, flow = system.layout, system.branches.devices, system.state.flow
+    pressures = _absolute_pressures(system)
+    inlet, outlet = (pressures[np.where(flow >= 0, *ends)] for ends in (system.ends, system.ends[::-1]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mach = np.abs(flow) / devices["area"] * np.sqrt(medium.speed_squared(outlet)) / outlet
+        by_law = [
+            np.where(np.isinf(devices["area"]), 1 - outlet / inlet, mach),
+            (1 - outlet / inlet) / np.minimum(devices["choking_ratio"], 1),
+        ]
+    nearness = np.select([devices["gas_law"] == GAS_LINE, devices["gas_law"] == GAS_VALVE], by_law, 0.0)
+    # A link that is well past its limit discharges to a low pressure, and is not what the demands wait for.
+    nearness = np.nan_to_num(np.where(nearness > 1.2, 0.0, nearness)) * (flow != 0)
+    if nearness.max() < 0.9:
+        return None
+    k, shown = int(nearness.argmax()), as_written(layout.model)
+    in_mass = "" if shown.unit("flow").name == "kg/s" else f" ({abs(flow[k]):.4g} kg/s)"
+    return SolveError(
+        f"The demand cannot be carried: {layout.link_label(k)} chokes at {shown.text('flow', abs(flow[k]))}{in_mass}, "
+        f"when the demands reach {100 * share:.4g} % of what is asked. Enlarge it, raise the pressure ahead of it, or "
+        "lower the demands.",
+        [layout.links[k]],
+    )
