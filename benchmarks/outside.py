@@ -1,4 +1,4 @@
-"""Running the peers that cannot share our process: pandapipes pins an older pandas, and WNTR's EPANET clashes with ours."""
+"""Peers that cannot share our process: pandapipes pins an older pandas, and WNTR's EPANET clashes with ours."""
 
 import json
 import os

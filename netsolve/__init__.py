@@ -5,8 +5,11 @@ from netsolve.io.files import read
 from netsolve.model.network import Network
 from netsolve.physics.friction import friction_factor
 from netsolve.report.pump_plots import plot_cost, plot_efficiency, plot_npsh, plot_pump_curve
+from netsolve.report.time_plots import plot_flows, plot_levels
 from netsolve.results.result import Result
 from netsolve.studies.economic import economic_diameter
+from netsolve.studies.over_time.run import Run
+from netsolve.studies.over_time.simulation import Simulation, simulate
 from netsolve.studies.pipe_sizing import size_pipe
 from netsolve.studies.pump_sizing import size_pump, size_pump_scenarios
 from netsolve.studies.selection import select_pump
@@ -18,6 +21,8 @@ __all__ = [
     "NetsolveError",
     "Network",
     "Result",
+    "Run",
+    "Simulation",
     "SolveError",
     "Solver",
     "combined_curve",
@@ -25,10 +30,13 @@ __all__ = [
     "friction_factor",
     "plot_cost",
     "plot_efficiency",
+    "plot_flows",
+    "plot_levels",
     "plot_npsh",
     "plot_pump_curve",
     "read",
     "select_pump",
+    "simulate",
     "size_pipe",
     "size_pump",
     "size_pump_scenarios",

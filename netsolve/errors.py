@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 MOST_PROBLEMS_SHOWN = 50
 
@@ -27,7 +28,13 @@ class InputError(NetsolveError):
 
 
 class SolveError(NetsolveError):
-    """The network has no valid answer, or none was found. `elements` names those at fault."""
+    """The network has no valid answer, or none was found. `elements` names those at fault.
+
+    In a run over time, `time` is when, in seconds, and `run` has the results up to then.
+    """
+
+    time: float | None = None
+    run: Any = None
 
     def __init__(self, message: str, elements: Iterable[str] = ()) -> None:
         super().__init__(message)

@@ -23,15 +23,15 @@ class Run(NamedTuple):
     head: pd.DataFrame
     flow: pd.DataFrame
     energy: pd.Series  # J, by link
-    troubled: bool  # whether EPANET warned of anything
 
 
 def epanet(path, over_time=False):
     project = toolkit.createproject()
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always")
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
         toolkit.open(project, str(path), str(path.with_suffix(".rpt")), "")
-        toolkit.setoption(project, toolkit.ACCURACY, 1e-7)
+        toolkit.setoption(project, toolkit.ACCURACY, 1e-6)
+        toolkit.setoption(project, toolkit.UNBALANCED, 10)
         nodes = {i: toolkit.getnodeid(project, i) for i in range(1, toolkit.getcount(project, toolkit.NODECOUNT) + 1)}
         links = {k: toolkit.getlinkid(project, k) for k in range(1, toolkit.getcount(project, toolkit.LINKCOUNT) + 1)}
         units = list(CUBIC_METRES_PER_SECOND)[toolkit.getflowunits(project)]
@@ -51,7 +51,7 @@ def epanet(path, over_time=False):
         pd.DataFrame(heads).T * (FOOT if units in US else 1),
         pd.DataFrame(flows).T * CUBIC_METRES_PER_SECOND[units],
     )
-    return Run(head, flow, pd.Series(energy, links.values()), bool(raised))
+    return Run(head, flow, pd.Series(energy, links.values()))
 
 
 def random_town(seed, units=None, headloss=None):

@@ -54,6 +54,7 @@ def test_a_random_town_agrees_with_epanet(saved, seed):
         "[EMITTERS]\nA 0.4\n[OPTIONS]\nSPECIFIC GRAVITY 1.3\nPRESSURE KPA",
         "[JUNCTIONS]\nhigh 70\n[PIPES]\n5 A high 50 50 100\n[EMITTERS]\nhigh 0.3",
         "[JUNCTIONS]\nhigh 70\n[PIPES]\n5 A high 50 50 100\n[EMITTERS]\nhigh 0.3\n[OPTIONS]\nBACKFLOW ALLOWED NO",
+        "[PATTERNS]\n1 2" + " 1" * 38 + " 3\n[TIMES]\nPATTERN START 39",
         "[LEAKAGE]\n1 5 0.02\n2 8 0",
         *(
             f"{VALVE}PRV {value}\n[OPTIONS]\nPRESSURE {unit}\nSPECIFIC GRAVITY 0.9"

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli import lookup, sizing, steady
+from netsolve.cli import lookup, over_time, sizing, steady
 from netsolve.errors import InputError, NetsolveError
 from netsolve.report.formatting import printable
 
@@ -15,6 +15,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 app.command()(steady.solve)
 app.command()(sizing.size_pump)
 app.command()(sizing.size_pipe)
+app.command()(over_time.simulate)
 app.command()(steady.check)
 app.command()(lookup.example)
 app.command("list")(lookup.list_names)

@@ -11,7 +11,6 @@ from netsolve.model.numerals import Mistake
 from netsolve.model.paths import element_at, path_of, read_changes, written_changes
 from netsolve.model.quantities import Quantity
 from netsolve.model.schema import HELD_PRESSURE, LINK_TABLES, NODE_TABLES, TABLES
-from netsolve.model.units import with_datum
 
 Clauses = tuple[tuple[Condition, ...], ...]
 TIME, FLOW, LEVEL = Quantity(measure="time", least=0), Quantity(measure="flow"), Quantity(measure="elevation")
@@ -138,7 +137,7 @@ def _suits_a_control(when: Clauses) -> bool:
     return condition.quantity in ("level", "head", "pressure") and condition.relation[0] in "<>"
 
 
-def condition_text(model: Model, condition: Condition, notation: Notation) -> str:
+def condition_text(model: Model, condition: Condition, notation: Notation, rounded: bool) -> str:
     subject = path_of(condition.table, condition.name, condition.quantity)
     if re.search(r"[^\w.-]", subject):
         quote = next((mark for mark in "'`\"" if mark not in subject), "'")
@@ -148,13 +147,22 @@ def condition_text(model: Model, condition: Condition, notation: Notation) -> st
     if kind in (TIME, OF_NETWORK["clock"]) and condition.value % 1 == 0:
         minutes, seconds = divmod(int(condition.value), 60)
         value = f"{minutes // 60}:{minutes % 60:02d}" + (f":{seconds:02d}" if seconds else "")
+    elif (
+        rounded
+        and isinstance(kind, Quantity)
+        and type(condition.value) is float
+        and (unit := kind.bare_unit(notation))
+        and unit.kind == kind.kind
+        and unit.datum != "absolute"
+    ):
+        value = f"{unit.from_si(condition.value):.6g} {unit.name}"
     elif isinstance(kind, Quantity) and not isinstance(value, str) and (unit := kind.bare_unit(notation)):
-        value = f"{value!r} {with_datum(unit, unit.datum).name}"
+        value = f"{value!r} {unit.name}"
     return f"{subject} {condition.relation} {value}"
 
 
-def when_text(model: Model, rule: Rule, notation: Notation) -> str:
-    clauses = [" or ".join(condition_text(model, each, notation) for each in clause) for clause in rule.when]
+def when_text(model: Model, rule: Rule, notation: Notation, rounded: bool = False) -> str:
+    clauses = [" or ".join(condition_text(model, each, notation, rounded) for each in clause) for clause in rule.when]
     bracketed = (
         f"({text})" if len(clause) > 1 < len(clauses) else text for text, clause in zip(clauses, rule.when, strict=True)
     )

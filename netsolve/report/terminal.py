@@ -31,9 +31,10 @@ def print_frame(
     if frame.empty:
         return
     names = [printable(name) for name in frame.index] if index else []
+    # Where the columns are elements, their names stand as they are.
+    titles = {name: [printable(name)] if frame.attrs.get("named") else title_of(name).split(" ", 1) for name in shown}
     widths = {
-        name: 2 + min(max(map(len, [*texts, *title_of(name).split(), unit_of(frame, name)])), 24)
-        for name, texts in shown.items()
+        name: 2 + min(max(map(len, [*texts, *titles[name], unit_of(frame, name)])), 24) for name, texts in shown.items()
     }
     room = out.width - min(max(map(len, names), default=0), 24)
     groups: list[list[str]] = [[]]
@@ -47,7 +48,7 @@ def print_frame(
         if index:
             table.add_column("", overflow="fold", max_width=24)
         for name in group:
-            header = Text("\n".join(filter(None, [*title_of(name).split(" ", 1), unit_of(frame, name)])))
+            header = Text("\n".join(filter(None, [*titles[name], unit_of(frame, name)])))
             numeric = frame[name].dtype.kind in "fi"
             table.add_column(header, justify="right" if numeric else "left", no_wrap=numeric, overflow="fold")
         for row in zip(*([names] if index else []), *(shown[name] for name in group), strict=True):
@@ -65,9 +66,9 @@ def print_lines(out: Console, title: str, lines: Sequence[tuple[str, str, str]])
         out.print(f"{label:<{labels}}  {value:>{values}} {unit}".rstrip())
 
 
-def print_notes(out: Console, title: str, notes: Sequence[str]) -> None:
+def print_notes(out: Console, title: str, notes: Sequence[str], style: str = "bold yellow") -> None:
     if notes:
-        out.print(Text(f"\n{title}", style="bold yellow"))
+        out.print(Text(f"\n{title}", style=style))
     for note in notes:
         out.print(
             textwrap.fill(printable(note), out.width, initial_indent="- ", subsequent_indent="  "), soft_wrap=True

@@ -10,7 +10,7 @@ from netsolve.results.pipes import Pipes
 from netsolve.solver.answer import Answer
 
 LIQUID: dict[str, type[Columns]] = {"nodes": Nodes, "links": Links, "pipes": Pipes, "pumps": Pumps, "valves": Valves}
-GAS = LIQUID | {
+GAS: dict[str, type[Columns]] = LIQUID | {
     "nodes": GasNodes,
     "links": GasLinks,
     "pipes": GasPipes,

@@ -73,6 +73,15 @@ class Test:
                 self.slack / per_metre,
             )
         self.tank = self.index - system.loads.tanks.start
+        if model.like_epanet and self.relation in ("<=", ">=") and self.quantity != "status":
+            # There <= and >= need the threshold passed, which is kept unless a tank's limit makes that impossible.
+            loads = system.loads
+            if (
+                self.quantity != "level"
+                or loads.min_level[self.tank] + self.slack < self.value < loads.max_level[self.tank] - self.slack
+            ):
+                self.slack = -self.slack
+        self.like_epanet = model.like_epanet
         self.start_clock = model.setting("time", "start_clock")
 
     def observed(self, system: System, moment: Moment) -> Any:
@@ -124,7 +133,8 @@ class Test:
     def _time_holds(self, moment: Moment) -> bool:
         now = moment.time if self.quantity == "time" else (moment.time + self.start_clock) % DAY
         if self.relation not in ("=", "!="):
-            return bool(RELATIONS[self.relation](now, self.value))
+            # A step holds from its start, so at the very time, `>` has begun to hold and `<=` has ceased to.
+            return bool(RELATIONS[self.relation](now if self.like_epanet else now + 1e-7, self.value))
         ago = now - self.value if self.quantity == "time" else (now - self.value) % DAY
         return bool(0 <= ago < moment.time - moment.since) == (self.relation == "=")
 

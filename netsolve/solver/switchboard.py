@@ -1,15 +1,18 @@
 """Patterns, controls and rules switching the links of a system."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from netsolve.errors import SolveError, listing
+from netsolve.errors import listing
 from netsolve.model.fields import Values
-from netsolve.solver.balance import Convergence, balance
+from netsolve.solver.balance import Convergence
 from netsolve.solver.conditions import DAY, BoundRule, Moment, switched_off
 from netsolve.solver.system import System
+
+Orders = dict[int, tuple[Values, BoundRule]]  # by link: its new record, and why
 
 
 class Switch(NamedTuple):
@@ -56,9 +59,17 @@ class Switchboard:
         self.level_tank = np.array([test.tank for test in tests], dtype=np.int64)
         self.level_value = np.array([test.value for test in tests])
         self.level_sign = np.array([1.0 if test.relation[0] == ">" else -1.0 for test in tests])
+        tested = [test for rule in rules for clause in rule.clauses for test in clause if not self.like_epanet]
+        self._rule_times = {(test.quantity, test.value) for test in tested if test.quantity in ("time", "clock")}
+        self._rule_times |= {("clock", 0.0) for test in tested if test.quantity == "clock"}
+        self._rules_need_answer = any(test.quantity not in ("time", "clock", "level") for test in tested)
+        self.times, self.clock_times = (
+            sorted({when for kind, when in (*self.timed, *self._rule_times) if kind == quantity})
+            for quantity in ("time", "clock")
+        )
         self.patterned = [k for k in system.layout.rows("pumps") if "pattern" in system.layout.link_records[k]]
         self._settled: dict[tuple[int, int], Values] = {}  # by command and link: a record that it would not change
-        self._patterned_period: int | None = None
+        self.patterned_period: int | None = None
         self.log: list[Switch] = []
         self.hunting: list[Switch] = []  # switches that undid each other in the last solve
 
@@ -87,19 +98,25 @@ class Switchboard:
         self.log.append(Switch(k, self.system.layout.link_records[k], record, cause))
         self.system.command(k, record)
 
-    def _obey(self, orders: dict[int, tuple[Values, BoundRule]], from_rule: bool = False) -> bool:
-        count = len(self.log)
-        for k, (command, cause) in orders.items():
-            if record := self._outcome(k, command, from_rule):
-                self._switch(k, record, cause)
-        return len(self.log) > count
+    def _due(self, commands: dict[int, tuple[Values, BoundRule]], from_rule: bool = False) -> Orders:
+        outcomes = {k: (self._outcome(k, command, from_rule), cause) for k, (command, cause) in commands.items()}
+        return {k: (record, cause) for k, (record, cause) in outcomes.items() if record}
+
+    def obey(self, orders: Orders) -> bool:
+        for k, (record, cause) in orders.items():
+            self._switch(k, record, cause)
+        return bool(orders)
+
+    def acts_at(self, quantity: str, when: float) -> bool:
+        """Whether a step must end at this time or clock time."""
+        return (quantity, when) in self._rule_times or any(map(self.would_change, self.timed.get((quantity, when), ())))
 
     def before_solving(self, moment: Moment) -> None:
         """Speed patterns, then the controls on time and level in the file's order, so that the last one wins."""
         system, period = self.system, self.system.loads.period(moment.time)
         # EPANET imposes a speed pattern at every step. Here a control's word stands until the pattern next moves on.
-        if self.like_epanet or period != self._patterned_period or moment.time == 0:
-            self._patterned_period = period
+        if self.like_epanet or period != self.patterned_period or moment.time == 0:
+            self.patterned_period = period
             for k in self.patterned:
                 record = system.layout.link_records[k]
                 new = record | {"speed": float(system.pattern_factors[system.loads.pattern_index[record["pattern"]]])}
@@ -117,37 +134,43 @@ class Switchboard:
             clock = round((moment.time + self.start_clock) % DAY, 6)
             due += self.timed.get(("time", moment.time), []) + self.timed.get(("clock", clock), [])
             due.sort(key=lambda control: self.order[id(control)])
-        self._obey({k: (command, control) for control in due for k, command in control.then.items()})
+        if due:
+            self.obey(self._due({k: (command, control) for control in due for k, command in control.then.items()}))
 
-    def obey_rules(self, moment: Moment) -> bool:
+    def due_by_pressure(self, moment: Moment) -> Orders:
+        due = [control for control in self.on_pressure if control.holds(self.system, moment)]
+        return self._due({k: (command, control) for control in due for k, command in control.then.items()})
+
+    def due_by_rule(self, moment: Moment) -> Orders:
         """Each link takes the command of the highest priority, and of equals the earliest."""
-        orders: dict[int, tuple[Values, BoundRule]] = {}
+        commands: dict[int, tuple[Values, BoundRule]] = {}
         for rule in self.rules:
             for k, command in (rule.then if rule.holds(self.system, moment) else rule.otherwise).items():
-                orders.setdefault(k, (command, rule))
-        return self._obey(orders, from_rule=True)
+                commands.setdefault(k, (command, rule))
+        return self._due(commands, from_rule=True)
 
-    def solve(self, moment: Moment, method: str, tolerant: bool = False) -> Convergence:
-        """Solve, and again for as long as the answer trips a control on pressure or (outside .inp files) a rule."""
+    def solve(self, moment: Moment, balance: Callable[[Convergence], None], method: str = "newton") -> Convergence:
+        """Solve, and again for as long as the answer trips a control on pressure or (outside .inp files) a rule.
+
+        If they undo each other, it stops with their switches in `hunting`.
+        """
         system, done = self.system, Convergence(method)
         with_rules = bool(self.rules) and not self.like_epanet
         first, seen = len(self.log), set()
         self.hunting = []
+        if with_rules and not self._rules_need_answer:  # then a state that they would end at once need not solve
+            self.obey(self.due_by_rule(moment))
         while True:
-            balance(system, done, tolerant)
+            balance(done)
             if self.hunting or not (self.on_pressure or with_rules):
                 return done
-            due = [control for control in self.on_pressure if control.holds(system, moment)]
-            changed = self._obey({k: (command, control) for control in due for k, command in control.then.items()})
-            if not (changed or (with_rules and self.obey_rules(moment))):
+            if not (self.obey(self.due_by_pressure(moment)) or (with_rules and self.obey(self.due_by_rule(moment)))):
                 return done
             duties = frozenset(
                 (switch.link, duty_of(system.layout.link_records[switch.link])) for switch in self.log[first:]
             )
             if duties in seen:
                 self.hunting = self.log[first:]
-                if not tolerant:
-                    raise SolveError(self.hunting_text(), {system.layout.links[switch.link] for switch in self.hunting})
             seen.add(duties)
 
     def hunting_text(self) -> str:

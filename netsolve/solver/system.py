@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
-from netsolve.compiled import Floats, Indices
+from netsolve.compiled import Flags, Floats, Indices
 from netsolve.errors import InputError
 from netsolve.model.consistency import layout_problems
 from netsolve.model.fields import Values
@@ -14,7 +15,7 @@ from netsolve.model.model import Key, Model
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 from netsolve.physics.conduits import FORMULAS
 from netsolve.physics.friction import METHODS
-from netsolve.solver.arrays import OPEN, Laws, Wiring, new_state
+from netsolve.solver.arrays import AT_LOWER, OPEN, Laws, Wiring, new_state
 from netsolve.solver.branches import Branches
 from netsolve.solver.floating import new_floating
 from netsolve.solver.layout import layout_of
@@ -77,7 +78,7 @@ class System:
         self._dry_signs = b""
         self._period: int | None = None
         self._limits_stale = self._demands_stale = True
-        self.lent = False  # whether a result shares `layout`
+        self.lent = self._numbers_lent = False  # whether a result shares `layout`
         self.laws = self._laws(np.zeros(0, dtype=np.uint32))
 
     def _laws(self, special: Indices) -> Laws:
@@ -90,9 +91,16 @@ class System:
             branches.pieces, self.tees, *gas,
         )  # fmt: skip
 
-    def own_layout(self) -> None:
+    def own_layout(self, numbers: bool = True) -> None:
+        """Before a change: stop sharing the layout with any answer. A command changes records, and no numbers."""
         if self.lent:
-            self.layout, self.lent = self.layout.copy(), False
+            self.layout, self.lent, self._numbers_lent = (
+                replace(self.layout, link_records=list(self.layout.link_records)),
+                False,
+                True,
+            )
+        if numbers and self._numbers_lent:
+            self.layout, self._numbers_lent = self.layout.copy(), False
 
     def changed(self, records: dict[Key, Values]) -> "System":
         """Take in changed records of the model. Returns this system, or a new one if the change is structural."""
@@ -143,7 +151,7 @@ class System:
 
     def command(self, k: int, record: Values) -> None:
         """Put a link in the state that a control or a pattern calls for, until `rewind`."""
-        self.own_layout()
+        self.own_layout(numbers=False)
         self.layout.link_records[k] = record
         self.commanded.add(k)
         self.rewrite([k])
@@ -151,21 +159,21 @@ class System:
     def rewind(self) -> None:
         """Back to time zero, with every link as the model has it."""
         if self.commanded:
-            self.own_layout()
+            self.own_layout(numbers=False)
             for k in self.commanded:
                 self.layout.link_records[k] = self.layout.model.tables[self.layout.link_table(k)][self.layout.links[k]]
             self.rewrite(self.commanded)
             self.commanded = set()
-        self.set_time(0.0, self.loads.first_level.copy())
+        levels = self.loads.first_level.copy()
+        self.set_time(0.0, levels, *self.loads.full_and_empty(levels))
 
-    def set_time(self, time: float, levels: Floats) -> None:
+    def set_time(self, time: float, levels: Floats, full: Flags, empty: Flags) -> None:
         loads, period = self.loads, self.loads.period(time)
         if period != self._period:
             self._period, self.pattern_factors = period, loads.factors(period)
             self.requested, self._demands_stale = loads.demands(self.pattern_factors), True
         self.levels = levels
         self.state.head[loads.junctions : -1] = loads.heads(self.pattern_factors, levels)
-        full, empty = loads.full_and_empty(levels)
         if (full.tobytes(), empty.tobytes()) != self._tank_states:
             self._tank_states, self.tank_limited = (full.tobytes(), empty.tobytes()), {}
             self._shut_ways = []
@@ -175,6 +183,21 @@ class System:
                         self.tank_limited[k] = (int(i), word)
                         self._shut_ways.append((k, (self.layout.end[k] == i) == (word == "full")))
             self.limits_changed()
+
+    def allow(self, allowances: dict[int, float]) -> None:
+        if allowances != self.allowances:
+            self.allowances = allowances
+            self.limits_changed()
+
+    def presses_on_tank_limit(self, k: int) -> bool:
+        """Whether a link would pass more if its tank allowed it."""
+        forward, state = (k, True) in self._shut_ways, self.state
+        own = self.branches.upper[k] if forward else -self.branches.lower[k]
+        if state.mode[k] < AT_LOWER or own <= abs(state.flow[k]):
+            return False
+        drive = state.head[self.wiring.start[k]] - state.head[self.wiring.end[k]] - state.loss[k]
+        cut_off = self.isolated[self.ends[:, k]].any()
+        return bool(cut_off or self.branches.lower[k] > 0 or (drive > 0 if forward else drive < 0))
 
     def refresh(self) -> None:
         """Bring the compiled arrays up to date with every change made so far."""

@@ -1,14 +1,16 @@
 """The steady answer, once or many times over."""
 
+from functools import partial
 from typing import Any
 
+from netsolve.errors import SolveError
 from netsolve.model import paths
 from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
 from netsolve.model.network import Network, model_of
 from netsolve.results.result import Result
 from netsolve.solver.answer import Answer, answer_of
-from netsolve.solver.balance import method_named
+from netsolve.solver.balance import balance, method_named
 from netsolve.solver.conditions import Moment
 from netsolve.solver.switchboard import Switchboard
 from netsolve.solver.system import System
@@ -39,7 +41,10 @@ class Steady:
         moment = Moment(0.0, system.levels)
         self.switchboard.log.clear()
         self.switchboard.before_solving(moment)
-        return answer_of(system, self.switchboard.solve(moment, self.method), keep)
+        done = self.switchboard.solve(moment, partial(balance, system), self.method)
+        if hunting := self.switchboard.hunting:
+            raise SolveError(self.switchboard.hunting_text(), {system.layout.links[switch.link] for switch in hunting})
+        return answer_of(system, done, keep)
 
 
 class Solver:

@@ -71,12 +71,16 @@ def read_storage(reading: Reading, row: Row) -> None:
     tank: Values = {"elevation": elevation} | {key: row.number(n, key) * length for n, key in enumerate(keys, 2)}
     if volume := row.number(6, "minimum volume", 0.0):
         tank["min_volume"] = volume * length**3
+    if tank["diameter"] == 0:
+        if row.word(7) not in ("", "*"):
+            reading.ignore(
+                "TANKS", row, "With a diameter of zero it is a fixed head, and its volume curve has no effect."
+            )
+        reading.add("reservoirs", row, {"elevation": elevation + tank["level"]})
+        return
     if row.word(7) not in ("", "*"):
         tank["volume_curve"] = reading.curve(row.words[7], ("level", length), ("volume", length**3))
         del tank["diameter"]
-    elif tank["diameter"] == 0:
-        reading.add("reservoirs", row, {"elevation": elevation + tank["level"]})
-        return
     if row.word(8) not in ("", "YES", "NO"):
         raise Mistake(f"The overflow flag is '{row.words[8]}'. It must be YES or NO.")
     reading.add("tanks", row, tank | ({"overflow": True} if row.word(8) == "YES" else {}))

@@ -10,6 +10,8 @@ from netsolve.io.text import read_text
 from netsolve.model.model import Model, Origin
 from netsolve.model.schema import NODE_TABLES
 
+MOST_WORDS = 40
+
 
 def read_inp(path: Path, encoding: str | None = None) -> Model:
     text, notice = read_text(path, encoding)
@@ -43,9 +45,16 @@ def read_inp(path: Path, encoding: str | None = None) -> Model:
 
 
 def _pattern(reading: Reading, row: Row) -> None:
-    factors = reading.drafts["patterns"].setdefault(row.words[0], {"factors": []})["factors"]
+    pattern = reading.drafts["patterns"].setdefault(row.words[0], {"factors": []})
     reading.model.origin.places["patterns"].setdefault(row.words[0], row.line)
-    factors += [row.number(position, "factor") for position in range(1, len(row.words))]
+    pattern["factors"] += [row.number(position, "factor") for position in range(1, min(len(row.words), MOST_WORDS))]
+    if beyond := row.words[MOST_WORDS:]:  # the file's results in EPANET depend on their being dropped
+        pattern["notes"] = f"{pattern.get('notes', 'Not read by EPANET:')} {' '.join(beyond)}"
+        why = (
+            f"EPANET reads only {MOST_WORDS - 1} factors from a row, so {len(beyond)} more have no effect. Split the"
+            " row to use them."
+        )
+        reading.ignore("PATTERNS", row, why)
 
 
 def _keep_the_rest(reading: Reading) -> None:

@@ -1,0 +1,153 @@
+"""`netsolve simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+import typer
+
+from netsolve.cli.options import Encoding, Everything, File, Format, Scenario, Settings, Style, Units, load, units_for
+from netsolve.errors import SolveError
+from netsolve.model.display import rounded
+from netsolve.report import axes, export, terminal
+from netsolve.report.time_plots import plot_flows, plot_levels
+from netsolve.studies.over_time.clock import clock_text
+from netsolve.studies.over_time.run import Run
+from netsolve.studies.over_time.simulation import Simulation
+
+FRAMES = ("tanks", *export.TABLES)
+USUAL = (("tanks", "level"), ("nodes", "head"), ("nodes", "pressure"), ("nodes", "demand"), ("links", "flow"))
+MOST_TIMES, MOST_EVENTS, MOST_COLUMNS = 25, 20, 7
+
+
+def series_of(run: Run, chosen: bool) -> dict[tuple[str, str], pd.DataFrame]:
+    """The frames to pass on: all that were chosen, or else the usual ones."""
+    keys = (
+        [("tanks", "level"), *((frame, column) for frame in FRAMES[1:] for column in getattr(run, frame))]
+        if chosen
+        else USUAL
+    )
+    return {(frame, column): getattr(run, frame)[column] for frame, column in keys}
+
+
+def wide_table(series: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
+    """A column for each path."""
+    parts = [frame.rename(columns=lambda name, key=key: f"{key[0]}.{name}.{key[1]}") for key, frame in series.items()]
+    units = {column: part.attrs["units"] for part in parts for column in part}
+    table = pd.concat(parts, axis=1).rename_axis(index="time [s]", columns=None)
+    table.attrs = {"units": units}
+    return table
+
+
+def _print_run(title: str, run: Run, chosen: bool, everything: bool) -> None:
+    out = terminal.console()
+    if title:
+        out.print(terminal.printable(title.splitlines()[0]), style="bold")
+    flows = ("pumps", "flow") if not run.energy.empty else ("links", "flow")
+    series = (
+        series_of(run, True)
+        if chosen
+        else {("tanks", "level"): run.tanks["level"], flows: getattr(run, flows[0])["flow"]}
+    )
+    for (table, column), frame in series.items():
+        shown = frame if everything else frame.iloc[:: -(-len(frame) // MOST_TIMES) or 1, :MOST_COLUMNS]
+        if len(shown) and shown.index[-1] != frame.index[-1]:
+            shown = pd.concat([shown, frame.iloc[-1:, :MOST_COLUMNS]])
+        cut = (
+            f" ({len(shown)} of {len(frame)} times, {shown.shape[1]} of {frame.shape[1]} {table}; --all lists every"
+            " one)"
+            if shown.shape != frame.shape
+            else ""
+        )
+        shown = shown.rename(index=clock_text)
+        shown.attrs = {"units": dict.fromkeys(shown.columns, frame.attrs["units"]), "named": True}
+        terminal.print_frame(out, f"{table.capitalize()}: {column.replace('_', ' ')}{cut}", shown)
+    events = [f"{clock_text(row.time)} {row.element} {row.event} ({row.cause})" for row in run.events.itertuples()]
+    if len(events) > MOST_EVENTS and not everything:
+        events = [*events[:MOST_EVENTS], f"and {len(events) - MOST_EVENTS} more; --all lists them."]
+    terminal.print_notes(out, "Events", events, style="bold")
+    pumps = (
+        run.energy if everything else run.energy.sort_values("hydraulic_energy", ascending=False, kind="stable")[:12]
+    )
+    columns = [
+        "starts",
+        "running_time",
+        "volume",
+        "energy" if pumps["energy"].notna().any() else "hydraulic_energy",
+        "peak_power",
+        "cost",
+    ]
+    terminal.print_frame(
+        out,
+        "Pumps" + ("" if len(pumps) == len(run.energy) else f": the {len(pumps)} that work hardest"),
+        pumps,
+        columns,
+    )
+    if run.cost > 0:
+        out.print(f"\nTotal cost: {rounded(run.cost)}")
+    timed = run.warnings.assign(
+        message=[f"From {clock_text(row.first)}: {row.message}" for row in run.warnings.itertuples()]
+    )
+    terminal.print_warnings(out, timed, everything)
+
+
+def _print(title: str, run: Run, chosen: bool, style: Format, everything: bool) -> None:
+    if style is Format.table:
+        return _print_run(title, run, chosen, everything)
+    series = series_of(run, chosen)
+    if style is Format.csv:
+        print(export.frame_csv(wide_table(series)), end="")
+        return terminal.print_warnings(terminal.console(stderr=True), run.warnings, everything)
+    data: dict[str, dict[str, object]] = {table: {} for table, _ in series}
+    for (table, column), frame in series.items():
+        data[table][column] = export.plain_rows(frame, "list")
+    print(export.as_json({
+        "time": run.tanks["level"].index.tolist(), **data, "events": export.plain_rows(run.events, "records"),
+        "energy": export.plain_rows(run.energy, "index"), "warnings": export.plain_rows(run.warnings, "records"),
+        "units": {column: frame.attrs["units"] for (_, column),
+        frame in series.items()} | run.energy.attrs["units"] | {"time": "s"},
+    }))  # fmt: skip
+
+
+def _save_plot(run: Run, path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    plots = [plot_levels] * (not run.tanks["level"].empty) + [plot_flows] * ("flow" in run.links or "flow" in run.pumps)
+    panels = Figure(figsize=(8, 3.4 * len(plots or [0])), layout="constrained").subplots(
+        len(plots or [0]), squeeze=False
+    )[:, 0]
+    for plot, ax in zip(plots or [plot_flows], panels, strict=True):
+        plot(run, units={}, ax=ax)
+    axes.save_picture(panels[0], path)
+
+
+def simulate(
+    file: File,
+    duration: Annotated[str | None, typer.Option(metavar="T", help="Such as '8 h'; by default the file's.")] = None,
+    record: Annotated[
+        list[str] | None, typer.Option(metavar="PATH", help="Keep only this, such as nodes.J1.pressure.")
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Save levels and flows against time.")] = None,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    units: Units = None,
+    style: Style = Format.table,
+    everything: Everything = False,
+    encoding: Encoding = None,
+) -> None:
+    """Follow tanks, controls and energy over time."""
+    if plot:
+        axes.require_picture(plot)
+    network = load(file, settings, scenario, encoding)
+    failure = None
+    try:
+        run = Simulation(network, duration, record=record or None).finish()
+    except SolveError as error:
+        if error.run is None or not error.time:
+            raise
+        run, failure = error.run, error
+    _print(network.title, run.to_units(units_for(units, style)), bool(record), style, everything)
+    if plot:
+        _save_plot(run.to_units(units or "file"), plot)
+    if failure:
+        raise failure

@@ -1,0 +1,87 @@
+"""When a run reports, and the other times at which a step must end."""
+
+import math
+from bisect import bisect_right
+from typing import Any
+
+from netsolve.errors import InputError
+from netsolve.model.model import Model
+from netsolve.model.schema import TIME
+from netsolve.solver.conditions import DAY
+from netsolve.solver.switchboard import Switchboard
+from netsolve.studies.arguments import argument
+
+ROUND_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+FEWEST_REPORTS = 20
+HOUR = 3600.0
+
+
+def clock_text(seconds: float) -> str:
+    """Such as 26:05:30."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+
+
+def _next_multiple(time: float, step: float, origin: float = 0.0) -> float:
+    return origin + (math.floor((time - origin) / step + 1e-9) + 1) * step
+
+
+class Clock:
+    def __init__(self, model: Model, duration: Any) -> None:
+        given = model.tables["time"][""]
+        self.like_epanet = model.like_epanet
+        self.duration: float = (
+            given.get("duration", 0.0)
+            if duration is None
+            else argument(model, "duration", duration, TIME.fields["duration"])
+        )
+        if duration is None and "duration" not in given and not self.like_epanet:
+            raise InputError('A run needs a duration. Give one, or add duration = "8 h" to [time].')
+        self.report_start, self.pattern_step, self.pattern_start, self.start_clock = (
+            model.setting("time", key) for key in ("report_start", "pattern_step", "pattern_start", "start_clock")
+        )
+        self.report_start *= self.report_start <= self.duration
+        self.has_patterns = bool(model.tables["patterns"]) or self.like_epanet
+        self.step: float | None = given.get("step")
+        self.report_step: float = given.get("report_step") or (
+            HOUR if self.like_epanet else self.step or self._round_step()
+        )
+        if self.like_epanet:
+            self.step = min(self.step or HOUR, self.pattern_step, self.report_step)
+            self.rule_step = min(given.get("rule_step") or max(self.step // 10, 1.0), self.step)
+        self.report_origin = 0.0 if self.like_epanet else self.report_start
+
+    def _round_step(self) -> float:
+        span = self.duration - self.report_start
+        return max(
+            (step for step in ROUND_STEPS if span % step == 0 and span >= FEWEST_REPORTS * step),
+            default=span / FEWEST_REPORTS or 1.0,
+        )
+
+    @property
+    def reports(self) -> int:
+        return int((self.duration - self.report_start) / self.report_step) + 2
+
+    def reports_at(self, time: float) -> bool:
+        if time == self.duration and not self.like_epanet:
+            return True
+        count = (time - self.report_origin) / self.report_step
+        return time >= self.report_start and time == self.report_origin + round(count) * self.report_step
+
+    def next_rule_test(self, time: float) -> float:
+        return _next_multiple(time, self.rule_step)
+
+    def next_stop(self, time: float, board: Switchboard) -> float:
+        """The next report, change of pattern, timed control or rule, or the end."""
+        stop = min(self.duration, max(_next_multiple(time, self.report_step, self.report_origin), self.report_origin))
+        if self.has_patterns:
+            stop = min(stop, _next_multiple(time, self.pattern_step, -self.pattern_start))
+        for when in board.times[bisect_right(board.times, time) :] if board.times else ():
+            if when >= stop or board.acts_at("time", when):
+                stop = min(stop, when)
+                break
+        for when in board.clock_times:
+            due = _next_multiple(time, DAY, when - self.start_clock)
+            if due < stop and board.acts_at("clock", when):
+                stop = due
+        return self.duration if self.duration - stop < 1e-9 * self.report_step else stop

@@ -1,0 +1,96 @@
+"""What the pumps use and cost over a run."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from netsolve.compiled import Floats
+from netsolve.model.fields import Values
+from netsolve.model.pump_curves import PumpCurves
+from netsolve.solver.system import System
+
+MEASURES = {
+    "energy": "energy", "hydraulic_energy": "energy", "cost": "", "starts": "", "running_time": "time",
+    "volume": "volume",
+    "mean_efficiency": "", "peak_power": "power",
+}  # fmt: skip
+KILOWATT_HOUR = 3.6e6
+BATCH = 512
+
+
+class Meter:
+    """Readings wait in a batch, since adding them up one by one would take longer than solving."""
+
+    def __init__(self, system: System) -> None:
+        self.rows = system.layout.spans["pumps"]
+        self.names = system.layout.links[self.rows]
+        self.totals = {name: np.zeros(len(self.names)) for name in MEASURES}
+        self.peak = 0.0  # of all pumps together
+        self._running: Any = None
+        self._batch: list[tuple[float, Floats, Floats, Floats, list[Values], Floats]] = []
+        self._system = system
+
+    def read(self, system: System, seconds: float) -> None:
+        """Count the present state as lasting this long."""
+        if not self.names:
+            return
+        if system is not self._system or len(self._batch) >= BATCH:
+            self.add_up()
+            self._system = system
+        rows, head, wiring = self.rows, system.state.head, system.wiring
+        self._batch.append((
+            seconds, system.state.flow[rows].copy(), head.take(wiring.start[rows]), head.take(wiring.end[rows]),
+            system.layout.link_records[rows], system.pattern_factors,
+        ))  # fmt: skip
+
+    def add_up(self) -> None:
+        if not self._batch:
+            return
+        durations, flows, suctions, discharges, records, factors = zip(*self._batch, strict=True)
+        self._batch = []
+        model, medium, totals = self._system.layout.model, self._system.layout.medium, self.totals
+        seconds, flow, lift = np.array(durations)[:, None], np.array(flows), np.array(discharges) - np.array(suctions)
+        running, pattern_factors = flow > 0, np.array(factors)
+        hydraulic = medium.weight * flow * (np.abs(lift) if model.like_epanet else np.maximum(lift, 0.0))
+        efficiency, price = np.ones_like(flow), np.ones_like(flow)
+        for n, pump in enumerate(records[-1]):
+            efficiency[:, n] = self._efficiencies([row[n] for row in records], flow[:, n])
+            rate = pump.get("price_per_kwh", model.setting("energy", "price_per_kwh"))
+            pattern = pump.get("price_pattern", model.setting("energy", "price_pattern"))
+            price[:, n] = (math.nan if rate is None else rate) * pattern_factors[
+                :, self._system.loads.pattern_index[pattern]
+            ]
+        power = np.where(running, hydraulic / efficiency, 0.0)
+        sums = {
+            "energy": power, "hydraulic_energy": hydraulic, "cost": power * price / KILOWATT_HOUR,
+            "running_time": running,
+            "volume": flow, "mean_efficiency": np.where(running, efficiency, 0.0),
+        }  # fmt: skip
+        for name, rates in sums.items():
+            totals[name] += (seconds * rates).sum(axis=0)
+        before = np.vstack([running[:1] if self._running is None else self._running, running[:-1]])
+        totals["starts"] += (running & ~before).sum(axis=0)
+        totals["peak_power"] = np.maximum(totals["peak_power"], power.max(axis=0))
+        self.peak, self._running = float(np.maximum(self.peak, power.sum(axis=1).max())), running[-1:]
+
+    def _efficiencies(self, records: list[Values], flows: Floats) -> Any:
+        model, medium = self._system.layout.model, self._system.layout.medium
+        otherwise = model.setting("energy", "efficiency")
+        if "efficiency_curve" not in records[-1] and "efficiency" not in records[-1].get("curve", {}):
+            return records[-1].get("efficiency") or otherwise or math.nan
+        curves = {
+            key: PumpCurves(pump, medium, model.like_epanet)
+            for key, pump in {id(pump): pump for pump in records}.items()
+        }
+        return [
+            curves[id(pump)].efficiency(flow, otherwise) if flow > 0 else 1.0
+            for pump, flow in zip(records, flows, strict=True)
+        ]
+
+    def columns(self) -> dict[str, Any]:
+        self.add_up()
+        columns = {name: values.copy() for name, values in self.totals.items()}
+        with np.errstate(invalid="ignore"):
+            columns["mean_efficiency"] /= columns["running_time"]
+        return columns | {"starts": columns["starts"].astype(int)}

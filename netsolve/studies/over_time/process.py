@@ -1,0 +1,189 @@
+"""A network at one moment of a run: its tanks' contents, its switches, and the answer that goes with them."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from netsolve.compiled import Flags, Floats
+from netsolve.errors import SolveError
+from netsolve.model.fields import Values
+from netsolve.model.model import Key, Model
+from netsolve.solver.arrays import AT_LOWER
+from netsolve.solver.balance import Convergence, balance
+from netsolve.solver.check import FLOW_TOLERANCE
+from netsolve.solver.conditions import Moment
+from netsolve.solver.switchboard import Switch, Switchboard
+from netsolve.solver.system import System
+from netsolve.studies.over_time.events import COMMANDED_KEYS, Event, worded
+from netsolve.studies.over_time.tanks import Tanks
+
+
+class Process:
+    def __init__(self, model: Model) -> None:
+        self.system = System(model.copy())
+        self.like_epanet = model.like_epanet
+        self._bind()
+        self.time, self.since = 0.0, -1e-6
+        self.levels = self.system.loads.first_level.copy()
+        self.volume = self.tanks.volumes(self.levels)
+        self.inflow, self.spill, self.last_filling, self.last_draining = np.zeros((4, self.volume.size))
+        self.full: Flags = np.zeros(self.volume.size, dtype=bool)
+        self.empty: Flags = self.full.copy()
+        self.passing: set[int] = set()  # tanks at a limit, whose flows in and out are matched
+        self.convergence = Convergence("newton")
+        self.switches: list[tuple[float, Switch]] = []
+        self.tank_events: list[Event] = []
+
+    def _bind(self) -> None:
+        self.board, self.tanks = Switchboard(self.system), Tanks(self.system)
+
+    def moment(self) -> Moment:
+        return self.moment_with(self.volume, self.levels)
+
+    def moment_with(self, volume: Floats, levels: Floats) -> Moment:
+        return Moment(
+            self.time, levels, self.since, self.inflow / self.tanks.area, partial(self._seconds_to_limit, volume)
+        )
+
+    def _seconds_to_limit(self, volume: Floats, n: int, filling: bool) -> float:
+        if not (self.inflow[n] > 0 if filling else self.inflow[n] < 0):
+            return math.nan
+        return float(((self.tanks.most if filling else self.tanks.least)[n] - volume[n]) / self.inflow[n])
+
+    def move_to(self, time: float, volume: Floats) -> None:
+        """Take on these contents. What is above the brim spills; what is beyond a limit by rounding is dropped."""
+        tanks = self.tanks
+        self.time, self.volume = time, np.minimum(np.maximum(volume, tanks.least), tanks.most)
+        if tanks.overflows.any():
+            self.spill = self.spill + np.maximum(volume - tanks.most, 0.0) * tanks.overflows
+        self.levels = tanks.levels(self.volume)
+
+    def settle(self) -> None:
+        """Apply the limits, patterns, controls and rules of this moment, and solve."""
+        self._find_limits()
+        self.system.set_time(self.time, self.levels, self.full & ~self.tanks.overflows, self.empty)
+        moment = self.moment()
+        self.board.before_solving(moment)
+        self.passing = (
+            set()
+            if self.like_epanet
+            else set(np.flatnonzero(self.empty | (self.full & ~self.tanks.overflows)).tolist())
+        )
+        self.convergence = self.board.solve(moment, self._balance)
+        self.since = self.time
+        self.note_switches()
+
+    def note_switches(self) -> None:
+        if self.board.log:
+            self.switches += [(self.time, switch) for switch in self.board.log]
+            self.board.log.clear()
+
+    def _find_limits(self) -> None:
+        tanks, room, spare = self.tanks, self.tanks.most - self.volume, self.volume - self.tanks.least
+        if self.like_epanet:  # as in EPANET, a tank that is within a second's flow of its limit counts as there
+            self.last_filling = np.where(self.inflow > 0, self.inflow, self.last_filling)
+            self.last_draining = np.where(self.inflow < 0, -self.inflow, self.last_draining)
+            full, empty = room <= self.last_filling, spare <= self.last_draining
+        else:
+            full, empty = room <= 1e-10 * tanks.area, spare <= 1e-10 * tanks.area
+            # What a limit has stopped stays stopped until the level has moved clear, or it would start and stop for
+            # ever.
+            holding = np.zeros_like(full)
+            for k, (node, _) in self.system.tank_limited.items():
+                holding[node - tanks.rows.start] |= bool(self.system.stalled) or self.system.state.mode[k] >= AT_LOWER
+            full |= holding & self.full & (self.levels > tanks.max_level - tanks.reopening)
+            empty |= holding & self.empty & (self.levels < tanks.min_level + tanks.reopening)
+        for now, before, word in ((full, self.full, "full"), (empty, self.empty, "empty")):
+            if now.tobytes() != before.tobytes():
+                limit = "max_level" if word == "full" else "min_level"
+                self.tank_events += [
+                    Event(self.time, tanks.names[n], word, f"its level is at {limit}")
+                    for n in np.flatnonzero(now & ~before)
+                ]
+        self.full, self.empty = full, empty
+
+    def solve_at(self, volume: Floats) -> Floats:
+        """The inflows with other contents in the tanks, and nothing switched."""
+        levels = self.tanks.levels(
+            np.where(self.full & self.tanks.overflows, np.minimum(volume, self.tanks.most), volume)
+        )
+        self.system.set_time(self.time, levels, self.full & ~self.tanks.overflows, self.empty)
+        self._balance(Convergence("newton"))
+        return self.inflow
+
+    def _balance(self, done: Convergence) -> None:
+        """A full tank takes what it gives, as through a float valve, and an empty one gives what it takes."""
+        system = self.system
+        for _ in range(50):
+            if not self.passing:
+                system.allow({})
+            try:
+                balance(system, done, tolerant=True)
+            except SolveError:
+                if not system.allowances:
+                    raise
+                self.passing = set()  # a fixed demand cannot take only a part; the tank must recover first
+                continue
+            self.inflow = self.tanks.inflows(system.state.flow)
+            if not self.passing or not self._match_flows():
+                return
+        self.passing = set()
+        self._balance(done)
+
+    def _match_flows(self) -> bool:
+        """Widen or narrow what the limited links may pass. True if anything had to change."""
+        system, changed = self.system, False
+        allowances: dict[int, float] = {}
+        for n in self.passing:
+            links = [k for k, (node, _) in system.tank_limited.items() if node == self.tanks.rows.start + n]
+            sign = 1.0 if self.full[n] else -1.0  # of the flows that the limit holds back
+            inward = {
+                k: sign * system.state.flow[k] * (1 if system.layout.end[k] == self.tanks.rows.start + n else -1)
+                for k in links
+            }
+            through = -sum(min(flow, 0.0) for flow in inward.values())
+            held = [k for k in links if inward[k] >= 0 and system.presses_on_tank_limit(k)]
+            share = max(through - sum(max(inward[k], 0.0) for k in links if k not in held), 0.0) / max(len(held), 1)
+            allowances |= {k: share if k in held else min(system.allowances.get(k, 0.0), through) for k in links}
+            if abs(self.inflow[n]) <= FLOW_TOLERANCE:
+                self.inflow[n] = 0.0
+            elif held or sign * self.inflow[n] > 0:
+                changed = True
+        changed = changed and allowances != system.allowances
+        if changed:
+            system.allow(allowances)
+        return changed
+
+    def change(self, records: dict[Key, Values], key: str) -> None:
+        """Take in records in which `key` was set. What controls have done stands, unless it is that very key."""
+        before, earlier = self.system, list(self.system.layout.link_records)
+        in_force = {before.layout.links[k]: before.layout.link_records[k] for k in before.commanded}
+        self.system = system = before.changed(records)
+        for name, record in in_force.items():
+            k = system.layout.link_index[name]
+            table = system.layout.link_table(k)
+            kept = {
+                each: record[each]
+                for each in COMMANDED_KEYS
+                if each in record and not ((table, name) in records and each == key)
+            }
+            system.command(k, system.layout.model.tables[table][name] | kept)
+        period = self.board.patterned_period
+        self._bind()
+        self.board.patterned_period = period
+        for (table, name), record in records.items():
+            if table == "tanks":
+                n, levels = self.tanks.names.index(name), self.levels.copy()
+                levels[n] = record["level"] if key == "level" else levels[n]
+                self.move_to(self.time, self.tanks.volumes(levels))
+            elif "from" in record:
+                k = system.layout.link_index[name]
+                self.switches.append(
+                    (self.time, Switch(k, earlier[k], system.layout.link_records[k], "set from Python"))
+                )
+
+    def events_so_far(self) -> Callable[[], list[Event]]:
+        """Putting them into words is left until someone asks."""
+        return partial(worded, self.system.layout, list(self.switches), list(self.tank_events))

@@ -1,0 +1,202 @@
+"""A run over time, whole or step by step."""
+
+import math
+from collections import deque
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from netsolve.errors import InputError, SolveError
+from netsolve.model import paths
+from netsolve.model.network import Network, model_of
+from netsolve.model.schema import TIME
+from netsolve.progress import progress_bar
+from netsolve.results.result import Result
+from netsolve.results.warnings import Notice
+from netsolve.solver.answer import answer_of
+from netsolve.studies.arguments import argument
+from netsolve.studies.over_time.clock import Clock, clock_text
+from netsolve.studies.over_time.energy import Meter
+from netsolve.studies.over_time.process import Process
+from netsolve.studies.over_time.recorder import Recorder
+from netsolve.studies.over_time.run import Run
+from netsolve.studies.over_time.steps import Stepper
+
+CHATTER_SWITCHES, CHATTER_SECONDS = 20, 2.0
+COARSE_ERROR = 0.02  # m
+
+
+class Simulation:
+    """A run that is moved on by `step`, and whose network may be changed between steps. The original is left alone."""
+
+    def __init__(
+        self,
+        network: Network,
+        duration: Any = None,
+        *,
+        record: Iterable[str] | None = None,
+        scenario: str | None = None,
+    ) -> None:
+        model = paths.in_scenario(model_of(network), scenario)
+        self._clock, self._process = Clock(model, duration), Process(model)
+        self._recorder, self._meter = Recorder(self._process, self._clock.reports, record), Meter(self._process.system)
+        self._stepper = Stepper(self._process, self._clock, self._meter)
+        self._notices: list[tuple[float, Notice]] = []
+        self._recent: deque[float] = deque(maxlen=CHATTER_SWITCHES)
+        self._drift, self._settled = np.zeros(self._process.volume.size), False
+
+    @property
+    def time(self) -> float:
+        """Seconds from the start."""
+        return self._process.time
+
+    @property
+    def result(self) -> Result:
+        """The steady state at this time."""
+        self._settle()
+        return Result(answer_of(self._process.system, self._process.convergence))
+
+    @property
+    def run(self) -> Run:
+        """The results so far."""
+        self._settle()
+        return self._so_far()
+
+    def _so_far(self) -> Run:
+        return Run(self._process, self._recorder, self._meter, self._notices)
+
+    def get(self, path: str) -> Any:
+        """As `Network.get`, with a tank's level and a link's status, speed and setting as they are now."""
+        self._settle()
+        layout, process = self._process.system.layout, self._process
+        table, name, key = paths.locate(layout.model, path)
+        if (table, key) == ("tanks", "level"):
+            return float(process.levels[process.tanks.names.index(name)])
+        now = (
+            {(table, name): layout.link_records[layout.link_index[name]]}
+            if "from" in layout.model.tables[table][name]
+            else {}
+        )
+        return paths.value_at(layout.model.with_records(now), path)
+
+    def set(self, path: str, value: Any) -> None:
+        """As `Network.set`, from this time on."""
+        model = self._process.system.layout.model
+        table, name, key = paths.locate(model, path)
+        if table == "time" or (table, key) == ("options", "conventions"):
+            raise InputError(f"{path} cannot change during a run. Set it on the network before the run starts.")
+        records = paths.changed_records(model, {(table, name, key): value})
+        self._meter.add_up()
+        self._process.change(records, key)
+        self._settled = False
+
+    def step(self, until: Any = None) -> bool:
+        """Take one step, or as many as reach the time `until`. False if the run had already ended."""
+        self._settle()
+        if self.time >= self._clock.duration:
+            return False
+        if until is None:
+            self._advance(math.inf)
+            return True
+        goal = min(
+            argument(self._process.system.layout.model, "until", until, TIME.fields["duration"]), self._clock.duration
+        )
+        if goal <= self.time:
+            raise InputError(
+                f"until = {clock_text(goal)} is not after the present time, {clock_text(self.time)}. Give a later one."
+            )
+        while self.time < goal:
+            self._advance(goal)
+        return True
+
+    def finish(self, progress: bool | None = None) -> Run:
+        """Go on to the end. A long run in a terminal shows a progress bar, unless `progress` says otherwise."""
+        with progress_bar("Simulating", self._clock.duration, progress) as done:
+            while self.step():
+                done(self.time)
+        return self._so_far()
+
+    @contextmanager
+    def _timed_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except SolveError as error:
+            failure = SolveError(f"At {clock_text(self.time)} ({self.time:.10g} s): {error}", error.elements)
+            failure.time, failure.run, self._settled = self.time, self._so_far(), False
+            raise failure from None
+
+    def _settle(self) -> None:
+        if self._settled:
+            return
+        process = self._process
+        with self._timed_errors():
+            process.settle()
+        self._settled = True
+        self._recorder.see(process, self._clock.reports_at(process.time))
+        if process.board.hunting:
+            name = process.system.layout.links[process.board.hunting[0].link]
+            self._notices.append((process.time, Notice(name, "chatter", process.board.hunting_text())))
+
+    def _advance(self, until: float) -> None:
+        process = self._process
+        if process.like_epanet:
+            self._stepper.advance(until)
+            self._settled = False
+            return self._settle()
+        start, inflow, spill = process.time, process.inflow, process.spill
+        before = len(process.switches), len(process.tank_events), process.system.loads.period(start)
+        with self._timed_errors():
+            self._stepper.advance(until)
+        self._settled = False
+        self._settle()
+        for n in np.flatnonzero(process.spill > spill):
+            self._note(process.tanks.names[n], "overflow", "It overflows; run.tanks has the volume spilled.")
+        if len(process.switches) > before[0]:
+            self._watch_for_chatter()
+        elif self._clock.step and before[1:] == (len(process.tank_events), process.system.loads.period(process.time)):
+            self._drift += (process.inflow - inflow) * (process.time - start) / (2 * process.tanks.area)
+            for n in np.flatnonzero(np.abs(self._drift) > COARSE_ERROR):
+                self._note(
+                    process.tanks.names[n],
+                    "coarse-step",
+                    "Its level may be out by centimetres. Shorten the step in [time], or take it out.",
+                )
+
+    def _note(self, element: str, code: str, message: str) -> None:
+        """Only the first and the latest time of a notice are kept."""
+        same = [n for n, (_, notice) in enumerate(self._notices) if notice[:2] == (element, code)]
+        if len(same) > 1:
+            del self._notices[same[-1]]
+        self._notices.append((self.time, Notice(element, code, message)))
+
+    def _watch_for_chatter(self) -> None:
+        self._recent.append(self.time)
+        if (
+            not self._stepper.dwell
+            and len(self._recent) == CHATTER_SWITCHES
+            and self.time - self._recent[0] < CHATTER_SECONDS
+        ):
+            self._stepper.dwell = max(self._clock.duration / 5000, 1.0)
+            name = self._process.system.layout.links[self._process.switches[-1][1].link]
+            text = (
+                "It is switched to and fro without pause, so from here the switches are tested every"
+                f" {self._stepper.dwell:.3g} s. Give it separate levels for on and off."
+            )
+            self._note(name, "chatter", text)
+
+
+def simulate(
+    network: Network,
+    duration: Any = None,
+    *,
+    record: Iterable[str] | None = None,
+    scenario: str | None = None,
+    progress: bool | None = None,
+) -> Run:
+    """Follow a network over time. `record` keeps only some results: "nodes.J1.pressure", or "links.flow" for all links.
+
+    If a step has no answer, the SolveError has its `time`, and the results up to then as `run`.
+    """
+    return Simulation(network, duration, record=record, scenario=scenario).finish(progress)
