@@ -1,11 +1,13 @@
 """Flow in pipe networks, for plant and process engineers."""
 
 from netsolve.errors import InputError, NetsolveError, SolveError
-from netsolve.io.files import read
-from netsolve.model.network import Network
+from netsolve.network import Network, read
 from netsolve.physics.friction import friction_factor
+from netsolve.report.charts import plot_convergence, plot_grade_lines, plot_moody
+from netsolve.report.drawing import plot_network
 from netsolve.report.pump_plots import plot_cost, plot_efficiency, plot_npsh, plot_pump_curve
 from netsolve.report.time_plots import plot_flows, plot_levels
+from netsolve.report.writing import write
 from netsolve.results.result import Result
 from netsolve.studies.economic import economic_diameter
 from netsolve.studies.over_time.run import Run
@@ -28,10 +30,14 @@ __all__ = [
     "combined_curve",
     "economic_diameter",
     "friction_factor",
+    "plot_convergence",
     "plot_cost",
     "plot_efficiency",
     "plot_flows",
+    "plot_grade_lines",
     "plot_levels",
+    "plot_moody",
+    "plot_network",
     "plot_npsh",
     "plot_pump_curve",
     "read",
@@ -42,4 +48,5 @@ __all__ = [
     "size_pump_scenarios",
     "solve",
     "system_curve",
+    "write",
 ]

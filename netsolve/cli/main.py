@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli import lookup, over_time, sizing, steady
+from netsolve.cli import files, lookup, over_time, sizing, steady
 from netsolve.errors import InputError, NetsolveError
 from netsolve.report.formatting import printable
 
@@ -17,6 +17,9 @@ app.command()(sizing.size_pump)
 app.command()(sizing.size_pipe)
 app.command()(over_time.simulate)
 app.command()(steady.check)
+app.command()(files.convert)
+app.command()(files.plot)
+app.command()(files.report)
 app.command()(lookup.example)
 app.command("list")(lookup.list_names)
 

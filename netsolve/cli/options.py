@@ -7,9 +7,12 @@ from typing import Annotated
 import typer
 
 from netsolve.errors import InputError
-from netsolve.io.files import read
 from netsolve.model import paths
-from netsolve.model.network import Network, model_of, network_of
+from netsolve.network import Network, model_of, network_of, read
+from netsolve.report import terminal
+from netsolve.report.writing import write
+from netsolve.results.result import Result
+from netsolve.studies.over_time.run import Run
 
 
 class Format(StrEnum):
@@ -33,6 +36,10 @@ Everything = Annotated[bool, typer.Option("--all", help="List every element and 
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="Of a file that is neither Unicode nor Windows-1252.")
 ]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="OUT", help="Save as .xlsx, .json, .csv, .html, or a folder of .csv."),
+]
 
 
 def load(
@@ -51,3 +58,12 @@ def load(
 
 def units_for(units: str | None, style: Format) -> str:
     return units or ("file" if style is Format.table else "si")
+
+
+def save(results: Result | Run, path: Path, units: str | None) -> None:
+    """Files for people are in the network's own units, and those for programs in SI."""
+    converted = results.to_units(units or ("file" if path.suffix.lower() in (".xlsx", ".html") else "si"))
+    write(converted, path)
+    messages = terminal.console(stderr=True)
+    messages.print(terminal.printable(f"Saved {path}."), soft_wrap=True)
+    terminal.print_warnings(messages, converted.warnings)

@@ -6,7 +6,20 @@ from typing import Annotated
 import pandas as pd
 import typer
 
-from netsolve.cli.options import Encoding, Everything, File, Format, Scenario, Settings, Style, Units, load, units_for
+from netsolve.cli.options import (
+    Encoding,
+    Everything,
+    File,
+    Format,
+    Output,
+    Scenario,
+    Settings,
+    Style,
+    Units,
+    load,
+    save,
+    units_for,
+)
 from netsolve.errors import SolveError
 from netsolve.model.display import rounded
 from netsolve.report import axes, export, terminal
@@ -15,28 +28,7 @@ from netsolve.studies.over_time.clock import clock_text
 from netsolve.studies.over_time.run import Run
 from netsolve.studies.over_time.simulation import Simulation
 
-FRAMES = ("tanks", *export.TABLES)
-USUAL = (("tanks", "level"), ("nodes", "head"), ("nodes", "pressure"), ("nodes", "demand"), ("links", "flow"))
 MOST_TIMES, MOST_EVENTS, MOST_COLUMNS = 25, 20, 7
-
-
-def series_of(run: Run, chosen: bool) -> dict[tuple[str, str], pd.DataFrame]:
-    """The frames to pass on: all that were chosen, or else the usual ones."""
-    keys = (
-        [("tanks", "level"), *((frame, column) for frame in FRAMES[1:] for column in getattr(run, frame))]
-        if chosen
-        else USUAL
-    )
-    return {(frame, column): getattr(run, frame)[column] for frame, column in keys}
-
-
-def wide_table(series: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
-    """A column for each path."""
-    parts = [frame.rename(columns=lambda name, key=key: f"{key[0]}.{name}.{key[1]}") for key, frame in series.items()]
-    units = {column: part.attrs["units"] for part in parts for column in part}
-    table = pd.concat(parts, axis=1).rename_axis(index="time [s]", columns=None)
-    table.attrs = {"units": units}
-    return table
 
 
 def _print_run(title: str, run: Run, chosen: bool, everything: bool) -> None:
@@ -45,7 +37,7 @@ def _print_run(title: str, run: Run, chosen: bool, everything: bool) -> None:
         out.print(terminal.printable(title.splitlines()[0]), style="bold")
     flows = ("pumps", "flow") if not run.energy.empty else ("links", "flow")
     series = (
-        series_of(run, True)
+        export.series_of(run)
         if chosen
         else {("tanks", "level"): run.tanks["level"], flows: getattr(run, flows[0])["flow"]}
     )
@@ -94,19 +86,10 @@ def _print_run(title: str, run: Run, chosen: bool, everything: bool) -> None:
 def _print(title: str, run: Run, chosen: bool, style: Format, everything: bool) -> None:
     if style is Format.table:
         return _print_run(title, run, chosen, everything)
-    series = series_of(run, chosen)
     if style is Format.csv:
-        print(export.frame_csv(wide_table(series)), end="")
+        print(export.frame_csv(export.wide_table(export.series_of(run))), end="")
         return terminal.print_warnings(terminal.console(stderr=True), run.warnings, everything)
-    data: dict[str, dict[str, object]] = {table: {} for table, _ in series}
-    for (table, column), frame in series.items():
-        data[table][column] = export.plain_rows(frame, "list")
-    print(export.as_json({
-        "time": run.tanks["level"].index.tolist(), **data, "events": export.plain_rows(run.events, "records"),
-        "energy": export.plain_rows(run.energy, "index"), "warnings": export.plain_rows(run.warnings, "records"),
-        "units": {column: frame.attrs["units"] for (_, column),
-        frame in series.items()} | run.energy.attrs["units"] | {"time": "s"},
-    }))  # fmt: skip
+    print(export.run_json(run))
 
 
 def _save_plot(run: Run, path: Path) -> None:
@@ -128,6 +111,7 @@ def simulate(
         list[str] | None, typer.Option(metavar="PATH", help="Keep only this, such as nodes.J1.pressure.")
     ] = None,
     plot: Annotated[Path | None, typer.Option(metavar="OUT.png", help="Save levels and flows against time.")] = None,
+    output: Output = None,
     scenario: Scenario = None,
     settings: Settings = None,
     units: Units = None,
@@ -146,7 +130,10 @@ def simulate(
         if error.run is None or not error.time:
             raise
         run, failure = error.run, error
-    _print(network.title, run.to_units(units_for(units, style)), bool(record), style, everything)
+    if output:
+        save(run, output, units)
+    else:
+        _print(network.title, run.to_units(units_for(units, style)), bool(record), style, everything)
     if plot:
         _save_plot(run.to_units(units or "file"), plot)
     if failure:

@@ -9,7 +9,7 @@ import typer
 from netsolve.cli.options import Encoding, File, Format, Scenario, Settings, Style, Units, load, units_for
 from netsolve.errors import InputError, SolveError
 from netsolve.model.display import Display
-from netsolve.model.network import model_of
+from netsolve.network import model_of
 from netsolve.physics.sizes import size_named
 from netsolve.report import axes, datasheet, export, terminal
 from netsolve.report.pump_plots import plot_pump_curve

@@ -11,15 +11,17 @@ from netsolve.cli.options import (
     File,
     Format,
     Method,
+    Output,
     Scenario,
     Settings,
     Style,
     Units,
     load,
+    save,
     units_for,
 )
 from netsolve.errors import InputError, SolveError, suggestion
-from netsolve.model.network import contents, model_of
+from netsolve.network import contents, model_of
 from netsolve.report import export, terminal
 from netsolve.studies import steady
 
@@ -33,6 +35,7 @@ def solve(
     settings: Settings = None,
     units: Units = None,
     style: Style = Format.table,
+    output: Output = None,
     table: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"Print only this, in full: {', '.join(TABLES)}.")
     ] = None,
@@ -43,7 +46,10 @@ def solve(
     if table is not None and table not in TABLES:
         raise InputError(f"--table {table}: There is no such table. {suggestion(table, TABLES)}")
     network = load(file, settings, scenario, encoding)
-    result = steady.solve(network, method).to_units(units_for(units, style))
+    result = steady.solve(network, method)
+    if output:
+        return save(result, output, units)
+    result = result.to_units(units_for(units, style))
     if table:
         print_table(table.replace("_", " ").capitalize(), getattr(result, table), style)
     elif style is Format.table:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from netsolve.errors import InputError, suggestion
-from netsolve.io.grids import Sheet, as_text, csv_grid
+from netsolve.io.tabular.grids import Sheet, as_text, csv_grid, with_decimal_mark
 from netsolve.io.text import read_text
 from netsolve.io.toml_reader import origin_of, parse_toml
 from netsolve.model.builder import read_units
@@ -62,7 +62,11 @@ def _from_csv(path: Path, problems: list[str]) -> tuple[Model, dict[str, Any]]:
     def key_of(title: str) -> str | None:
         return TITLES.get(plain_key(title))
 
-    sheet = Sheet(csv_grid(path, key_of)[0], key_of, "name, flow [m3/h], head [m], efficiency [%], npshr [m]")
+    sheet = Sheet(
+        with_decimal_mark([csv_grid(path, key_of)[0]])[0],
+        key_of,
+        "name, flow [m3/h], head [m], efficiency [%], npshr [m]",
+    )
     keys = [column.key for column in sheet.columns]
     for column in sheet.columns:
         place = sheet.place(sheet.header + 1, column)
@@ -84,7 +88,7 @@ def _from_csv(path: Path, problems: list[str]) -> tuple[Model, dict[str, Any]]:
                 if name is None:
                     raise Mistake("The row has no pump's name. Add a column called name.")
                 holder.origin.places["pumps"].setdefault(name, f"row {number}")
-                if column.position >= len(sheet.columns):
+                if column.position >= len(sheet.columns) and sheet.grid.split_at_commas:
                     raise Mistake(
                         "It lies beyond the header, as if a decimal comma had split a number. Put such numbers in"
                         " quotes."

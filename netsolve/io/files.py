@@ -1,18 +1,23 @@
-"""Reading a network from any kind of file."""
+"""A model from, and to, any kind of file."""
 
 import gc
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from netsolve.errors import InputError
 from netsolve.io.inp.reader import read_inp
+from netsolve.io.inp.writer import inp_text
+from netsolve.io.saving import save_bytes
+from netsolve.io.tabular.folder import read_folder, write_folder
+from netsolve.io.tabular.workbook import read_workbook, write_workbook
 from netsolve.io.text import read_bytes
 from netsolve.io.toml_reader import read_toml
-from netsolve.model.network import Network, network_of
+from netsolve.io.toml_writer import toml_text
+from netsolve.model.model import Model
 
-READERS = {".toml": read_toml, ".inp": read_inp}
+READERS = {".toml": read_toml, ".inp": read_inp, ".xlsx": read_workbook, ".xlsm": read_workbook}
+KINDS_OF_FILE = ".toml, .inp, .xlsx, or a folder of .csv tables"
 
 
 @contextmanager
@@ -27,12 +32,30 @@ def without_collection() -> Iterator[None]:
             gc.enable()
 
 
-def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Network:
-    """Read a network from a .toml or .inp file. `encoding` is for text that is neither Unicode nor Windows-1252."""
-    path = Path(path)
-    reader = READERS.get(path.suffix.lower())
-    if reader is None:
+def read_model(path: Path, encoding: str | None = None) -> Model:
+    if (reader := read_folder if path.is_dir() else READERS.get(path.suffix.lower())) is None:
         read_bytes(path)  # a missing file is the likelier mistake
-        raise InputError(f"{path}: netsolve does not read this kind of file. It reads {', '.join(READERS)}.")
+        remedy = {".csv": " Name the folder that holds it.", ".xls": " Save it as .xlsx.", ".ods": " Save it as .xlsx."}
+        raise InputError(f"{path}: A network is {KINDS_OF_FILE}.{remedy.get(path.suffix.lower(), '')}")
     with without_collection():
-        return network_of(reader(path, encoding))
+        return reader(path, encoding)
+
+
+def write_model(model: Model, path: Path) -> list[str]:
+    """Returns what had to be approximated."""
+    ending, approximations = path.suffix.lower(), list[str]()
+    try:
+        if path.is_dir() or not ending:
+            write_folder(model, path)
+        elif ending == ".xlsx":
+            write_workbook(model, path)
+        elif ending in (".toml", ".inp"):
+            text, approximations = inp_text(model) if ending == ".inp" else (toml_text(model), [])
+            save_bytes(path, text.encode())
+        else:
+            raise InputError(f"{path}: A network is written as {KINDS_OF_FILE} (a name with no ending).")
+    except UnicodeEncodeError as error:
+        raise InputError(
+            f"The text {error.object[max(error.start - 20, 0) : error.end]!r} is not valid Unicode. Type it again."
+        ) from None
+    return approximations

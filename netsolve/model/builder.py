@@ -16,6 +16,7 @@ from netsolve.model.tables import Mistakes
 from netsolve.model.units import Unit
 
 PROGRAMS = ("scenarios", "controls", "rules")
+MOST_ELEMENTS = 10_000_000
 TOP_LEVEL = ("format", "title", "units", *TABLES, *PROGRAMS)
 
 
@@ -125,7 +126,15 @@ def read_units(model: Model, raw: Any, problems: list[str]) -> dict[str, Unit]:
     return units
 
 
-def _check_format(model: Model, given: Any) -> None:
+def require_manageable(model: Model, elements: int) -> None:
+    if elements > MOST_ELEMENTS:
+        raise InputError(
+            f"{model.origin.file}: It has {elements:,} elements, beyond the limit of {MOST_ELEMENTS:,}. Split the"
+            " network."
+        )
+
+
+def check_format(model: Model, given: Any) -> None:
     place = model.origin.of("format")
     if str(given).strip() not in (str(FORMAT), f"{FORMAT}.0"):
         if str(given).strip().replace(".", "", 1).isdecimal() and float(given) > FORMAT:
@@ -145,7 +154,8 @@ def build(model: Model, document: Mapping[str, Any], problems: list[str], si: bo
             problems.append(f"{place}: '{spelling}' is not a table of a network. {suggestion(spelling, TOP_LEVEL)}")
         elif parts.setdefault(plain_key(spelling), content) is not content:
             problems.append(f"{model.origin.of(str(spelling))}: '{spelling}' stands twice, in two spellings. Use one.")
-    _check_format(model, parts.get("format", FORMAT))
+    check_format(model, parts.get("format", FORMAT))
+    require_manageable(model, sum(len(rows) for rows in parts.values() if isinstance(rows, Mapping)))
     model.title = str(parts.get("title", ""))
     units = read_units(model, parts.get("units", {}), problems)
     model.units, model.bare_units = dict(units), units

@@ -1,5 +1,6 @@
 """A model as a networkx graph."""
 
+from copy import deepcopy
 from typing import Any
 
 import networkx as nx
@@ -37,7 +38,9 @@ class Attributes(dict[str, Any]):
 
 def place(graph: nx.MultiDiGraph, table: str, name: str, record: Values, before: Values | None = None) -> None:
     """Put an element on the graph, in place of what it was `before`. The graph may be frozen to everyone else."""
-    attributes = Attributes(record, kind=KINDS[table])
+    attributes = Attributes(
+        {key: deepcopy(value) if isinstance(value, dict) else value for key, value in record.items()}, kind=KINDS[table]
+    )
     if table in NODE_TABLES:
         nx.MultiDiGraph.add_node(graph, name)
         graph._node[name] = attributes
@@ -48,8 +51,15 @@ def place(graph: nx.MultiDiGraph, table: str, name: str, record: Values, before:
     graph._adj[record["from"]][record["to"]][name] = attributes  # both directions share this table of keys
 
 
+def label(graph: nx.MultiDiGraph, model: Model) -> None:
+    """Note on the graph what else its elements depend on, so that it can be made into a network again."""
+    graph.graph |= {table: deepcopy(model.tables[table][""]) for table in ("fluid", "options", "time", "energy")}
+    graph.graph |= {"title": model.title, "patterns": deepcopy(model.tables["patterns"])}
+
+
 def graph_of(model: Model) -> nx.MultiDiGraph:
     graph = nx.MultiDiGraph()
+    label(graph, model)
     for table, name, record in model.records(NODE_TABLES + LINK_TABLES):
         place(graph, table, name, record)
     return nx.freeze(graph)

@@ -43,11 +43,17 @@ class Origin:
     file: str = ""
     places: dict[str, dict[str, Any]] = field(default_factory=dict)  # a line number or a cell, by table and name
     key_places: dict[tuple[str, str, str], Any] = field(default_factory=dict)
+    sheets: dict[str, tuple[str, dict[str, str]]] = field(
+        default_factory=dict
+    )  # by table: its sheet, and each key's column
 
     def of(self, table: str, name: str = "", key: str = "") -> str:
         place = self.key_places.get((table, name, key)) or self.places.get(table, {}).get(name)
         if not place:
             return self.file
+        if isinstance(place, int) and table in self.sheets:
+            sheet, letters = self.sheets[table]
+            place = f"{sheet}, cell {letters[key]}{place}" if key in letters else f"{sheet}, row {place}"
         return f"{self.file}, line {place}" if isinstance(place, int) else f"{self.file}, {place}"
 
 

@@ -138,6 +138,7 @@ class Quantity(Number):
         for unit in (*liked[:1], Unit(kind, si_unit(kind), 1.0)):
             if (number := exact_number(float(value), unit)) is not None:
                 if unit == bare and (unit.datum == datum or (unit.datum == "gauge" and not datum)):
+                    notation.seen[self.measure][unit] += 1
                     return number
                 return f"{number!r} {with_datum(unit, datum).name}"
         raise AssertionError("SI is always exact")

@@ -171,7 +171,7 @@ class Table(Field):
                 mistakes.append(Mistake(f"{key} would change its meaning. Set it together with {decider}.", key))
         for key in self.needed:
             if key not in values and given.get(key) is None and not any(f"'{key}'?" in str(m) for m in mistakes):
-                mistakes.append(Mistake(f"{key} is missing. Add it: {self.fields[key].help}"))
+                mistakes.append(Mistake(f"{key} is missing. Add it: {self.fields[key].help}", key))
         if self.check and not mistakes:
             try:
                 self.check(values)

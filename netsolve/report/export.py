@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from netsolve.results.result import Result
+from netsolve.io.tabular.folder import csv_bytes
+from netsolve.results.result import Result, with_units_in_headers
+from netsolve.studies.over_time.run import Run
 
 TABLES = ("nodes", "links", "pipes", "pumps", "valves", "compressors")
+USUAL = (("tanks", "level"), ("nodes", "head"), ("nodes", "pressure"), ("nodes", "demand"), ("links", "flow"))
 
 
 def plain_rows(frame: pd.DataFrame, orient: str) -> Any:
@@ -34,15 +37,18 @@ def result_json(result: Result) -> str:
     })  # fmt: skip
 
 
-def with_units_in_headers(frame: pd.DataFrame) -> pd.DataFrame:
-    units = frame.attrs.get("units", {})
-    return frame.rename(columns={column: f"{column} [{unit}]" for column, unit in units.items() if unit})
+def rows_of(frame: pd.DataFrame) -> tuple[list[str], list[list[Any]]]:
+    """A header with units, and rows of plain cells."""
+    table = with_units_in_headers(frame)
+    table = table.reset_index() if table.index.name else table
+    return [str(column) for column in table.columns], plain_rows(
+        table.set_axis(range(table.shape[1]), axis=1), "split"
+    )["data"]
 
 
 def frame_csv(frame: pd.DataFrame) -> str:
-    table = with_units_in_headers(frame)
-    table = table.reset_index() if table.index.name else table
-    return str(table.to_csv(index=False, lineterminator="\n"))
+    header, rows = rows_of(frame)
+    return csv_bytes([header, *rows]).decode("utf-8-sig").replace("\r\n", "\n")
 
 
 def result_csv(result: Result) -> str:
@@ -50,3 +56,35 @@ def result_csv(result: Result) -> str:
     parts = {name: with_units_in_headers(getattr(result, name)).reset_index() for name in ("nodes", "links")}
     parts["warnings"] = result.warnings.rename(columns={"element": "name"})
     return frame_csv(pd.concat(parts, names=["table", None]).droplevel(1))
+
+
+def series_of(run: Run) -> dict[tuple[str, str], pd.DataFrame]:
+    """The frames to pass on: all that were chosen, or else the usual ones."""
+    keys = (
+        [("tanks", "level"), *((frame, column) for frame in TABLES for column in getattr(run, frame))]
+        if run._outputs is not None
+        else USUAL
+    )
+    return {(frame, column): getattr(run, frame)[column] for frame, column in keys}
+
+
+def wide_table(series: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
+    """A column for each path."""
+    parts = [frame.rename(columns=lambda name, key=key: f"{key[0]}.{name}.{key[1]}") for key, frame in series.items()]
+    units = {column: part.attrs["units"] for part in parts for column in part}
+    table = pd.concat(parts, axis=1).rename_axis(index="time [s]", columns=None)
+    table.attrs = {"units": units}
+    return table
+
+
+def run_json(run: Run) -> str:
+    series = series_of(run)
+    data: dict[str, dict[str, object]] = {table: {} for table, _ in series}
+    for (table, column), frame in series.items():
+        data[table][column] = plain_rows(frame, "list")
+    return as_json({
+        "time": run.tanks["level"].index.tolist(), **data, "events": plain_rows(run.events, "records"),
+        "energy": plain_rows(run.energy, "index"), "warnings": plain_rows(run.warnings, "records"),
+        "units": {column: frame.attrs["units"] for (_, column),
+        frame in series.items()} | run.energy.attrs["units"] | {"time": "s"},
+    })  # fmt: skip

@@ -9,8 +9,8 @@ import pandas as pd
 from netsolve.errors import InputError, SolveError
 from netsolve.model.display import Display, UnitChoice
 from netsolve.model.model import Model
-from netsolve.model.network import Network, model_of
 from netsolve.model.pump_curves import PumpCurves
+from netsolve.network import Network, model_of
 from netsolve.report.axes import BLUE, GREEN, GREY, ORANGE, RED, axes_or_new, display_for, finish
 from netsolve.studies.arguments import FLOW, argument
 from netsolve.studies.duty import Duty
@@ -120,7 +120,7 @@ def plot_npsh(
     if point:
         label = f"At {plot.shown.text('flow', point.flow)}: {plot.shown.text('head', point.npsha)}"
         plot.mark(ax, point.flow, plot.shown.convert("head", point.npsha), label, marker="o", color=ORANGE)
-    ax.set(xlim=(0, None), ylim=(min(0.0, ax.get_ylim()[0]), None))
+    ax.set(xlim=(0, None), ylim=(min(0.0, 1.1 * ax.dataLim.y0), max(1.15 * ax.dataLim.y1, 1.0)))
     return finish(ax, f"NPSH at pump {plot.place.name}", plot.flow_label, f"NPSH ({plot.head_unit})")
 
 

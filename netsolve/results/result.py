@@ -29,6 +29,11 @@ def frame_of(
     return frame
 
 
+def with_units_in_headers(frame: pd.DataFrame) -> pd.DataFrame:
+    units = frame.attrs.get("units", {})
+    return frame.rename(columns={column: f"{column} [{unit}]" for column, unit in units.items() if unit})
+
+
 class Result:
     """A checked answer. Its frames are built on first use, and are in SI unless it came from `to_units`."""
 
@@ -160,6 +165,20 @@ class Result:
     def to_units(self, units: UnitChoice) -> "Result":
         """The same answer in "si", "metric", "us" or the "file"'s units, or with some changed: {"flow": "m3/h"}."""
         return Result(self._answer, self._shown.changed(units))
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p>Solved by {self.method} in {self.iterations} iterations, and checked against every law.</p>"]
+        for name in ("warnings", "pumps", "compressors", "nodes", "links"):
+            if not (frame := getattr(self, name)).empty:
+                table = (
+                    with_units_in_headers(frame)
+                    .dropna(axis=1, how="all")
+                    .to_html(max_rows=20, float_format="{:.4g}".format)
+                )
+                parts.append(
+                    f"<details{' open' * (name != 'links')}><summary>{name} ({len(frame)})</summary>{table}</details>"
+                )
+        return "".join(parts)
 
     def __repr__(self) -> str:
         layout = self._answer.layout

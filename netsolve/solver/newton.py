@@ -219,7 +219,7 @@ def newton(
 
         history[iteration, 0], history[iteration, 1], history[iteration, 2] = correction, largest, changes
         share = min(1.0, 10.0 * max(scale, fastest) / correction) if correction > 0.0 else 1.0
-        runaway = share < 1.0 and diverted < 8 and stop_runaway(laws, wiring, state, factors.step, change, correction)
+        runaway = share < 0.05 and diverted < 8 and stop_runaway(laws, wiring, state, factors.step, change, correction)
         diverted = diverted + 1 if runaway else 0
         if diverted:
             balanced = on_line = False

@@ -78,7 +78,10 @@ def find_errors(laws: Laws, wiring: Wiring, state: State, flow_goal: float, chan
 
 @inner
 def settle(laws: Laws, state: State, flow_slack: float) -> None:
-    """Put flows that rounding left beside a limit exactly on it."""
+    """Put flows that rounding left beside a limit exactly on it, and those that are only rounding at zero."""
+    for k in range(state.flow.size):
+        if abs(state.flow[k]) < 1e-4 * flow_slack and abs(state.slope[k] * state.flow[k]) < 1e-11:
+            state.flow[k] = 0.0
     for k in laws.special:
         device = laws.devices[k]
         if state.flow[k] <= device.lower + flow_slack:

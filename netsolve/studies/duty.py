@@ -70,15 +70,15 @@ class PumpInPlace:
         """The answer with the pump described by these keys."""
         self.steady.change({("pumps", self.name): {"from": self.record["from"], "to": self.record["to"], **pump}})
         try:
-            duty = self._duty(Frames(self.steady.solve()))
+            duty = self.duty_in(Frames(self.steady.solve()))
             if (duty.flow > 0 and duty.head == duty.head) or not self._lift_tank_limits():
                 return duty
         except SolveError:
             if not self._lift_tank_limits():
                 raise
-        return self._duty(Frames(self.steady.solve()))
+        return self.duty_in(Frames(self.steady.solve()))
 
-    def _duty(self, frames: Frames) -> Duty:
+    def duty_in(self, frames: Frames) -> Duty:
         n = self.row - frames.pumps.rows.start
         return Duty(
             frames,

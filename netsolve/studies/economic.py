@@ -9,8 +9,8 @@ import pandas as pd
 
 from netsolve.errors import InputError, SolveError
 from netsolve.model.fields import Number, Ratio
-from netsolve.model.network import Network, model_of
 from netsolve.model.quantities import Quantity
+from netsolve.network import Network, model_of
 from netsolve.physics.friction import friction_factor
 from netsolve.studies.arguments import FLOW, argument, series_of
 

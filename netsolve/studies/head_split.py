@@ -60,6 +60,20 @@ class Paths:
         best = next((i for i in nearest if distance[i] < AGAINST_FLOW), nearest[0] if nearest else origin)
         return list(path[best][::-1] if upstream else path[best])
 
+    def to_farthest(self, origin: int) -> list[int]:
+        """Downstream by the largest flow at each node, for as long as there is one."""
+        way, flow = [origin], self.frames.links.flow
+        while len(way) == 1 or way[-1] < self.layout.spans["junctions"].stop:
+            onward = {
+                node: edge["step"][1] * flow[edge["step"][0]]
+                for node, edge in self.graph[way[-1]].items()
+                if node not in way
+            }
+            if max(onward.values(), default=0.0) <= FLOW_TOLERANCE:
+                break
+            way.append(max(onward, key=onward.__getitem__))
+        return way
+
     def steps(self, nodes: list[int]) -> list[Step]:
         return [self.graph[a][b]["step"] for a, b in pairwise(nodes)]
 

@@ -11,8 +11,8 @@ from netsolve.model import geometry, paths
 from netsolve.model.display import as_written
 from netsolve.model.fields import Values, plain_key
 from netsolve.model.model import Model
-from netsolve.model.network import Network, model_of
 from netsolve.model.quantities import Quantity
+from netsolve.network import Network, model_of
 from netsolve.physics import sizes
 from netsolve.physics.standards import USUAL_VELOCITIES
 from netsolve.results.frames import Frames

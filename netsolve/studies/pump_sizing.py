@@ -12,11 +12,12 @@ from netsolve.model import paths
 from netsolve.model.display import Display
 from netsolve.model.fields import Choice, Ratio
 from netsolve.model.model import Model
-from netsolve.model.network import Network, model_of
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.model.schema import HELD_PRESSURE, PUMP
+from netsolve.network import Network, model_of
 from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.physics.standards import MOTORS, next_motor
+from netsolve.results.frames import Frames
 from netsolve.results.result import frame_of
 from netsolve.results.warnings import notices_of
 from netsolve.solver.conditions import switched_off
@@ -135,13 +136,27 @@ def _verdicts(place: PumpInPlace, sheet: Mapping[str, Any], standard: str) -> li
 def datasheet(
     place: PumpInPlace, flow: Any = None, flow_margin: Any = 0, head_margin: Any = 0, motor: str = "iec"
 ) -> dict[str, Any]:
-    model, layout = place.model, place.layout
+    model = place.model
     more_flow, more_head = (
         argument(model, "flow_margin", flow_margin, MARGIN),
         argument(model, "head_margin", head_margin, MARGIN),
     )
     standard = argument(model, "motor", motor, Choice(words=MOTORS))
     duty = place.duty(argument(model, "flow", flow, FLOW))
+    sheet = _figures(place, duty, more_flow, more_head, standard)
+    others = [f"{each.element}: {each.message}" for each in notices_of(duty.frames) if each.element != place.name]
+    more = [f"{len(others) - 5} more warnings."] if len(others) > 5 else []
+    return sheet | {"notes": "\n".join([*sheet["notes"].splitlines(), *others[:5], *more])}
+
+
+def datasheet_at(place: PumpInPlace, frames: Frames) -> dict[str, Any]:
+    """Of a pump where it runs in an answer."""
+    standard = "nema" if place.shown.unit("power").name == "hp" else "iec"
+    return _figures(place, place.duty_in(frames), 0.0, 0.0, standard) | {"speed": math.nan, "trim": math.nan}
+
+
+def _figures(place: PumpInPlace, duty: Duty, more_flow: float, more_head: float, standard: str) -> dict[str, Any]:
+    model, layout = place.model, place.layout
     parts, path, governor = split_head(duty, place.row)
     notes, curves, pressure = duty.notes, _as_it_would_run(place, duty), duty.frames.nodes.pressure
     rated = duty
@@ -174,9 +189,7 @@ def datasheet(
             notes.append(f"At this flow '{node}' is {place.shown.text('pressure', short)} short of its min_pressure.")
     if curves.viscous and curves.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
         notes.append(f"The viscosity correction is out of its range, at B = {curves.viscous.parameter:.0f}.")
-    others = [f"{each.element}: {each.message}" for each in notices_of(duty.frames) if each.element != place.name]
-    more = [f"{len(others) - 5} more warnings."] if len(others) > 5 else []
-    return sheet | {"notes": "\n".join([*_verdicts(place, sheet, standard), *notes, *others[:5], *more])}
+    return sheet | {"notes": "\n".join([*_verdicts(place, sheet, standard), *notes])}
 
 
 def size_pump(

@@ -13,10 +13,10 @@ from netsolve.io.catalogue import read_catalogue
 from netsolve.model import checks, paths
 from netsolve.model.display import Display
 from netsolve.model.fields import Values
-from netsolve.model.network import Network, model_of
 from netsolve.model.numerals import Mistake
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.model.schema import PUMP
+from netsolve.network import Network, model_of
 from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.results.result import frame_of
 from netsolve.studies.affinity import adjusted

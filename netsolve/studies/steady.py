@@ -7,7 +7,7 @@ from netsolve.errors import SolveError
 from netsolve.model import paths
 from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
-from netsolve.model.network import Network, model_of
+from netsolve.network import Network, model_of
 from netsolve.results.result import Result
 from netsolve.solver.answer import Answer, answer_of
 from netsolve.solver.balance import balance, method_named

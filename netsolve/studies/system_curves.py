@@ -12,10 +12,10 @@ from netsolve.model import paths
 from netsolve.model.display import Display
 from netsolve.model.fields import Choice
 from netsolve.model.model import Model
-from netsolve.model.network import Network, model_of
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.model.quantities import Quantity
 from netsolve.model.tables import Series
+from netsolve.network import Network, model_of
 from netsolve.results.result import frame_of
 from netsolve.studies.arguments import argument, chosen
 from netsolve.studies.duty import Duty, PumpInPlace

@@ -7,8 +7,9 @@ from netsolve.io.inp import elements, logic, options
 from netsolve.io.inp.context import Reading
 from netsolve.io.inp.sections import HYDRAULIC, OTHER, Row, Sections
 from netsolve.io.text import read_text
+from netsolve.model.builder import require_manageable
 from netsolve.model.model import Model, Origin
-from netsolve.model.schema import NODE_TABLES
+from netsolve.model.schema import KINDS, NODE_TABLES
 
 MOST_WORDS = 40
 
@@ -17,6 +18,9 @@ def read_inp(path: Path, encoding: str | None = None) -> Model:
     text, notice = read_text(path, encoding)
     sections = Sections(text.partition("\0")[0].partition("\x1a")[0])
     model = Model("\n".join(line.strip() for line in sections.lines("TITLE")), origin=Origin(str(path)))
+    require_manageable(
+        model, sum(body.count("\n") for table in KINDS for _, body in sections.blocks.get(table.upper(), ()))
+    )
     reading = Reading(sections, model)
     options.read_options(reading)
     reading.settings["energy"]["efficiency"] = 0.75
@@ -59,8 +63,8 @@ def _pattern(reading: Reading, row: Row) -> None:
 
 def _keep_the_rest(reading: Reading) -> None:
     sections = reading.sections
-    for name in reading.curves.keys() - reading.curves_used:
-        for row in reading.curves[name]:
+    for name, rows in reading.curves.items():
+        for row in rows if name not in reading.curves_used else ():
             reading.keep("CURVES", row)
     for name, blocks in sections.blocks.items():
         if name not in HYDRAULIC and any(sections.raw_rows(name)):
@@ -70,7 +74,7 @@ def _keep_the_rest(reading: Reading) -> None:
                 text = f"Line {blocks[0][0]}: EPANET has no such section, so its rows have no effect. {hint}"
                 reading.model.notices.append((f"[{name}]", text.strip()))
     if sections.after_end:
-        reading.kept["END"] = sections.after_end.split("\n")
+        reading.kept["END"] = [line.strip() for line in sections.after_end.split("\n") if line.strip()]
         if any(f"[{name}]" in sections.after_end.upper() for name in HYDRAULIC):
             reading.model.notices.append(("[END]", "Sections follow [END]. As in EPANET, they have no effect."))
     if reading.kept:

@@ -92,7 +92,7 @@ class Sections:
             line += body.count("\n") + 1
 
     def lines(self, name: str) -> list[str]:
-        return [line.rstrip() for _, body in self.blocks.get(name, ()) for line in body.split("\n") if line.strip()]
+        return [line.strip() for _, body in self.blocks.get(name, ()) for line in body.split("\n") if line.strip()]
 
     def raw_rows(self, name: str) -> Iterator[tuple[int, list[str], str]]:
         """Rows as plain tuples, for the sections that can be long."""

@@ -46,9 +46,10 @@ class Integrator:
         return None
 
     def _attempt(self, volume: Floats, inflow: Floats, span: float) -> tuple[Floats, Floats, float]:
-        rates, stage = [], volume
+        rates: list[Floats] = []
+        stage = volume
         for weights in STAGES:
-            known = volume + span * sum((weight * rate for weight, rate in zip(weights, rates, strict=True)), 0.0)
+            known = volume + span * (np.array(weights) @ np.reshape(rates, (-1, volume.size)))
             guess = stage + self._damped(span, known + DIAGONAL * span * (rates[-1] if rates else inflow) - stage)
             if (found := self._solve_stage(known, guess, span)) is None:
                 return volume, inflow, np.inf
@@ -81,7 +82,9 @@ class Integrator:
 
     def _damped(self, span: float, change: Floats) -> Floats:
         """A change of volume, less what the tanks' response to it takes back within a stage."""
-        return np.linalg.lstsq(np.eye(change.size) - DIAGONAL * span * self.response, change, rcond=0)[0]
+        return np.asarray(
+            np.linalg.lstsq(np.eye(change.size) - DIAGONAL * span * self.response, change, rcond=0)[0], float
+        )
 
     def _size(self, volumes: Floats) -> float:
         return float(np.abs(volumes / self.area).max())

@@ -10,8 +10,8 @@ import numpy as np
 
 from netsolve.errors import InputError, SolveError
 from netsolve.model import paths
-from netsolve.model.network import Network, model_of
 from netsolve.model.schema import TIME
+from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
 from netsolve.results.result import Result
 from netsolve.results.warnings import Notice

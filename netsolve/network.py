@@ -1,9 +1,19 @@
 """The network that users build, read and change."""
 
+import os
 from collections.abc import Mapping
+from dataclasses import replace
+from html import escape
+from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from netsolve.errors import InputError
+from netsolve.io.files import read_model
+from netsolve.io.tabular.frames import frames_of, model_from_frames, model_from_graph
+from netsolve.io.tabular.writing import tables_of
 from netsolve.model import paths
 from netsolve.model.builder import Builder
 from netsolve.model.fields import Values
@@ -68,6 +78,29 @@ class Network:
 
     def copy(self) -> "Network":
         return network_of(self._model.copy())
+
+    @staticmethod
+    def from_frames(frames: Mapping[str, Any] | None = None, **tables: Any) -> "Network":
+        """From a DataFrame for each table, laid out like the sheets of a workbook: `from_frames(pipes=..., tanks=...)`.
+
+        Names are the index or a column `name`. Numbers are SI unless a header or `attrs["units"]` gives their unit.
+        `fluid`, `options`, `time` and `energy` may be dictionaries.
+        """
+        return network_of(model_from_frames({**(frames or {}), **tables}))
+
+    def to_frames(self) -> dict[str, pd.DataFrame]:
+        """The tables that `from_frames` takes, in SI."""
+        return frames_of(self._model)
+
+    @staticmethod
+    def from_graph(
+        graph: "nx.Graph", fluid: Mapping[str, Any] | None = None, options: Mapping[str, Any] | None = None
+    ) -> "Network":
+        """From any networkx graph whose attributes are the keys of a network file.
+
+        `kind` is "junction" or "pipe" unless it is given. A link's name is its `name`, its key, or its two ends.
+        """
+        return network_of(model_from_graph(graph, {"fluid": fluid, "options": options}))
 
     def add_junction(self, name: str, **keys: Any) -> None:
         self._add("junctions", name, keys)
@@ -139,16 +172,46 @@ class Network:
         builder.finish(whole=False)
 
     def _show(self, table: str, name: str, before: Values | None) -> None:
-        if self._graph is not None and table in KINDS:
-            from netsolve.model.graph import place
+        if self._graph is None:
+            return
+        from netsolve.model import graph
 
-            place(self._graph, table, name, self._model.tables[table][name], before)
+        if table in KINDS:
+            graph.place(self._graph, table, name, self._model.tables[table][name], before)
+        else:
+            graph.label(self._graph, self._model)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_model": self._model, "_graph": None}
 
     def __repr__(self) -> str:
         return f"<Network{f' {self.title!r}' if self.title else ''}: {contents(self._model)}>"
+
+    def _repr_html_(self) -> str:
+        heading = f"<p><b>{escape(self.title or 'Network')}</b>: {contents(self._model)}</p>"
+        first = replace(
+            self._model,
+            tables={table: dict(islice(rows.items(), 20)) for table, rows in self._model.tables.items()},
+            scenarios={},
+            controls={},
+            rules={},
+        )
+        parts = [
+            f"<details><summary>{table.name}</summary>"
+            + pd.DataFrame(list(table.cells()), columns=table.header, dtype=object).fillna("").to_html(index=False)
+            + "</details>"
+            for table in tables_of(first)
+            if table.name in (*KINDS, "settings")
+        ]
+        return heading + "".join(parts)
+
+
+def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Network:
+    """Read a .toml, .inp or .xlsx file, or a folder of .csv tables.
+
+    `encoding` is for text that is neither Unicode nor Windows-1252.
+    """
+    return network_of(read_model(Path(path), encoding))
 
 
 def contents(model: Model) -> str:

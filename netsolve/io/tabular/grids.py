@@ -21,6 +21,7 @@ class Grid(NamedTuple):
     source: str  # how messages name it
     rows: list[list[Any]]
     decimal: str = "?"  # the decimal mark of numbers stored as text
+    split_at_commas: bool = False
 
 
 class Column(NamedTuple):
@@ -81,17 +82,38 @@ def csv_grid(path: Path, key_of: KeyOf, encoding: str | None = None) -> tuple[Gr
         raise InputError(f"{path}: It is not valid CSV ({error}). Check that each quotation mark is closed.") from None
     finally:
         csv.field_size_limit(limit)
-    return Grid(str(path), rows, _decimal_mark(rows, "." if mark == "," else "?")), notice
+    return Grid(str(path), rows, "." if mark == "," else "?", mark == ","), notice
 
 
-def _decimal_mark(rows: list[list[Any]], otherwise: str) -> str:
-    """The mark that the table's unambiguous numbers agree on."""
+def with_decimal_mark(grids: list[Grid]) -> list[Grid]:
+    """Give each grid the mark that its unambiguous numbers agree on, or if it has none, that of the others."""
     plain = re.compile(r"\s*[+-]?(?:0([.,])\d+|\d+([.,])(?:\d{1,2}|\d{4,})|\d{4,}([.,])\d+)\s*")
-    # The first column holds names, and 1.1 is a usual one.
-    marks = {
-        found[1] or found[2] or found[3] for row in rows[:5000] for cell in row[1:] if (found := plain.fullmatch(cell))
-    }
-    return marks.pop() if len(marks) == 1 else "?" if marks else otherwise
+
+    def marks_in(grid: Grid) -> set[str]:
+        # Names may look like numbers, and they stand in the first column or under "from" and "to".
+        names = {
+            n
+            for row in grid.rows[:HEADER_WITHIN]
+            for n, cell in enumerate(row)
+            if str(cell).strip().lower() in ("from", "to")
+        }
+        texts = (
+            cell
+            for row in grid.rows[:5000]
+            for n, cell in enumerate(row)
+            if n and n not in names and isinstance(cell, str)
+        )
+        return {found[1] or found[2] or found[3] for text in texts if (found := plain.fullmatch(text))}
+
+    own = [marks_in(grid) for grid in grids]
+    chosen = [
+        marks or set().union(*(other for other, each in zip(own, grids, strict=True) if each.decimal == grid.decimal))
+        for marks, grid in zip(own, grids, strict=True)
+    ]
+    return [
+        grid._replace(decimal=min(marks) if len(marks) == 1 else "?") if marks else grid
+        for marks, grid in zip(chosen, grids, strict=True)
+    ]
 
 
 class Sheet:
@@ -143,6 +165,11 @@ def as_text(cell: Any) -> str:
     """A name or a word as it was typed, where the spreadsheet took it for a number or needed a guard on it."""
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    if not isinstance(cell, str | int | float):
+    if not isinstance(cell, str | int | float | Measured):
         raise Mistake("The spreadsheet made a date or a time of it. Format the cell as text and type it again.")
     return re.sub(r"^'(?='*[=+@\t\r-])", "", str(cell))
+
+
+def guarded(cell: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe, which `as_text` takes off again."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"'*[=+@\t\r-]", cell) else cell

@@ -1,0 +1,101 @@
+"""`netsolve convert`, `netsolve plot` and `netsolve report`."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from netsolve.cli.options import Encoding, File, Method, Scenario, Settings, Units, load, save
+from netsolve.errors import InputError, NetsolveError
+from netsolve.report import axes, charts, terminal
+from netsolve.report.drawing import plot_network
+from netsolve.report.writing import write
+from netsolve.studies.steady import solve
+
+
+class Kind(StrEnum):
+    network = "network"
+    grade = "grade"
+    moody = "moody"
+    convergence = "convergence"
+
+
+def _named_after(file: Path, ending: str) -> Path:
+    return Path(file.resolve().stem + ending)
+
+
+def convert(
+    source: Annotated[Path, typer.Argument(metavar="IN")],
+    target: Annotated[Path, typer.Argument(metavar="OUT", help=".toml, .xlsx, .inp, or a folder for .csv tables.")],
+    scenario: Scenario = None,
+    settings: Settings = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write a network in another format."""
+    network, messages = load(source, settings, scenario, encoding), terminal.console(stderr=True)
+    write(network, target)
+    messages.print(terminal.printable(f"Saved {target}."), soft_wrap=True)
+    terminal.print_notes(
+        messages, "Passed over in reading", [f"{where}: {text}" for where, text in network._model.notices[:20]]
+    )
+
+
+def plot(
+    file: File,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="OUT.png", help="Or .svg or .pdf; by default the file's name."),
+    ] = None,
+    kind: Annotated[Kind, typer.Option(case_sensitive=False)] = Kind.network,
+    colour: Annotated[
+        str, typer.Option("--colour", "--color", metavar="BY", help="pressure, velocity or flow.")
+    ] = "pressure",
+    through: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NODE", help="For grade lines: the ends of the path, and any node between."),
+    ] = None,
+    scenario: Scenario = None,
+    settings: Settings = None,
+    units: Units = None,
+    encoding: Encoding = None,
+) -> None:
+    """Draw the network, its grade lines, a Moody chart, or how both methods converge."""
+    output, messages = output or _named_after(file, ".png"), terminal.console(stderr=True)
+    axes.require_picture(output)
+    network = load(file, settings, scenario, encoding)
+    result, ax = solve(network).to_units(units or "file"), axes.new_axes(9.5, 6)
+    if kind is Kind.grade or through:
+        charts.plot_grade_lines(result, through, ax=ax)
+    elif kind is Kind.network:
+        plot_network(result, colour.lower(), ax=ax)
+    elif kind is Kind.moody:
+        charts.plot_moody(result, ax=ax)
+    else:
+        try:
+            others = [solve(network, "hardy-cross")]
+        except NetsolveError as error:
+            others = []
+            messages.print(terminal.printable(error))
+        charts.plot_convergence(result, *others, ax=ax)
+    axes.save_picture(ax, output)
+    messages.print(terminal.printable(f"Saved {output}."), soft_wrap=True)
+    terminal.print_warnings(messages, result.warnings)
+
+
+def report(
+    file: File,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT.html", help="By default the file's name.")
+    ] = None,
+    method: Method = "newton",
+    scenario: Scenario = None,
+    settings: Settings = None,
+    units: Units = None,
+    encoding: Encoding = None,
+) -> None:
+    """Write one HTML file with the results, drawings, datasheets and inputs."""
+    output = output or _named_after(file, ".html")
+    if output.suffix.lower() != ".html":
+        raise InputError(f"{output}: A report is an .html file. For a PDF, print it from a browser.")
+    save(solve(load(file, settings, scenario, encoding), method), output, units)

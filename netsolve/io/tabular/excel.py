@@ -1,0 +1,140 @@
+"""Cells into and out of .xlsx files."""
+
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from netsolve.errors import InputError, NetsolveError
+from netsolve.io.tabular.grids import cell_name
+from netsolve.io.text import read_bytes
+from netsolve.model.numerals import Measured
+
+LARGEST_UNPACKED = 2**31  # bytes
+DENSEST_PACKING = 200  # of more than 50 MB; real workbooks pack about tenfold
+MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1_048_576, 1000, 32_767
+ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def read_sheets(path: Path, wanted: Callable[[str], str | None]) -> list[tuple[str, str, list[list[Any]]]]:
+    """For each sheet that `wanted` gives a name: that name, its title, and its stored values."""
+    import openpyxl
+
+    data = read_bytes(path)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of features that openpyxl drops, none of them values
+            unpacked = sum(entry.file_size for entry in archive.infolist())
+            if unpacked > min(LARGEST_UNPACKED, max(DENSEST_PACKING * len(data), 5e7)):
+                limit = f"{LARGEST_UNPACKED // 2**20} MiB, or {DENSEST_PACKING} times its size"
+                raise InputError(
+                    f"{path}: It unpacks to {unpacked // 2**20} MiB, beyond the limit of {limit}. Save its tables as"
+                    " CSV."
+                )
+            book, found = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), []
+            for sheet in book.worksheets:
+                if name := wanted(sheet.title):
+                    rows = _values(sheet)
+                    _finish_from_source(f"{path}, sheet {sheet.title}", archive.read(sheet._worksheet_path), rows)
+                    found.append((name, sheet.title, rows))
+            return found
+    except NetsolveError:
+        raise
+    except Exception as error:  # a damaged file can make openpyxl raise almost anything
+        raise InputError(
+            f"{path}: It is not a readable .xlsx workbook ({error}). Save it again from Excel, without a password."
+        ) from None
+
+
+def _values(sheet: Any) -> list[list[Any]]:
+    def value(cell: Any) -> Any:
+        is_share = isinstance(cell.value, int | float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+        return Measured(float(f"{100 * cell.value:.15g}"), "%") if is_share else cell.value
+
+    sheet.reset_dimensions()  # some programs record them wrongly
+    return [[value(cell) for cell in row[:MOST_COLUMNS]] for row in sheet.iter_rows()]
+
+
+def _finish_from_source(place: str, source: bytes, rows: list[list[Any]]) -> None:
+    """Two things that a streamed sheet hides, and that would pass for blank cells."""
+    from openpyxl.utils import range_boundaries
+
+    formulas = re.finditer(
+        rb'<(?:\w+:)?c r="([A-Z]+\d+)"([^>]*)>\s*<(?:\w+:)?f[\s>/](.*?)</(?:\w+:)?c>', source, re.DOTALL
+    )
+    for found in formulas:
+        if b't="str"' not in found[2] and not re.search(rb"<(?:\w+:)?v>[^<]", found[3]):
+            raise InputError(
+                f"{place}, cell {found[1].decode()}: Its formula has no stored value. Open the workbook in a"
+                " spreadsheet program and save it."
+            )
+    for merged in re.findall(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"', source):
+        left, top, right, bottom = range_boundaries(merged.decode())
+        if left == right and top <= len(rows) and left <= len(rows[top - 1]):
+            for row in rows[top:bottom]:
+                row += [None] * (left - len(row))
+                row[left - 1] = rows[top - 1][left - 1]
+
+
+class Workbook:
+    """Written as a stream, so that a large one takes little memory."""
+
+    def __init__(self) -> None:
+        import openpyxl
+
+        self.book = openpyxl.Workbook(write_only=True)
+
+    def cell(self, sheet: Any, value: Any, number_format: str | None = None) -> Any:
+        """Text stays text, even if it looks like a formula, and a number keeps all 17 digits."""
+        from openpyxl.cell import WriteOnlyCell
+
+        if value is None or (isinstance(value, float) and not abs(value) < float("inf")):
+            return None
+        if isinstance(value, str) and (ILLEGAL.search(value) or len(value) > LONGEST_CELL):
+            raise InputError(
+                f"A workbook cannot hold the text {value[:40]!r}: it is too long, or has a control character. Use TOML."
+            )
+        cell = WriteOnlyCell(sheet, repr(float(value)) if isinstance(value, float) else value)
+        if isinstance(value, str | float):
+            cell.data_type = "s" if isinstance(value, str) else "n"
+        if number_format:
+            cell.number_format = number_format
+        return cell
+
+    def add(
+        self, title: str, header: Sequence[str], rows: Iterable[Sequence[Any]], formats: Sequence[str | None] = (),
+        prepare: Callable[[Any], None] | None = None,
+    ) -> None:  # fmt: skip
+        """A sheet with a bold header, which stays in view with the first column."""
+        from openpyxl.styles import Alignment, Font, PatternFill
+
+        sheet, body = self.book.create_sheet(title[:31]), list(rows)
+        if len(body) >= MOST_ROWS or len(header) > 16_384:
+            raise InputError(f"The table {title} is too large for a sheet. Write a folder of CSV files.")
+        formats = formats or [None] * len(header)
+        for n, text in enumerate(header):
+            widest = max((len(row[n]) if isinstance(row[n], str) else 9 for row in body[:200]), default=0)
+            column = sheet.column_dimensions[cell_name(1, n)[:-1]]
+            column.width = min(max(widest + 2, len(text) + 3, 11), 110 if n == len(header) - 1 else 45)
+            column.number_format = formats[n] or "General"
+        sheet.freeze_panes = "B2"
+        if prepare:
+            prepare(sheet)
+        heads = [self.cell(sheet, text) for text in header]
+        for cell in heads:
+            cell.font, cell.fill, cell.alignment = (
+                Font(bold=True, color="FFFFFF"),
+                PatternFill("solid", fgColor="1F5FA8"),
+                Alignment(horizontal="center"),
+            )
+        sheet.append(heads)
+        for row in body:
+            sheet.append([self.cell(sheet, value, style) for value, style in zip(row, formats, strict=True)])
+
+    def to_bytes(self) -> bytes:
+        buffer = io.BytesIO()
+        self.book.save(buffer)
+        return buffer.getvalue()

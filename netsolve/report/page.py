@@ -1,0 +1,208 @@
+"""A result as one HTML file that needs nothing else."""
+
+import base64
+import math
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from netsolve.errors import NetsolveError
+from netsolve.io.tabular.writing import tables_of
+from netsolve.model.display import rounded
+from netsolve.model.medium import GasMedium
+from netsolve.network import contents, network_of
+from netsolve.report import axes, charts, datasheet, pump_plots
+from netsolve.report.drawing import in_units, plot_network
+from netsolve.report.formatting import cells, printable, title_of, unit_of
+from netsolve.results.result import Result
+from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE
+from netsolve.studies.duty import PumpInPlace
+from netsolve.studies.pump_sizing import MEASURES, datasheet_at
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROWS, MOST_DATASHEETS = 5000, 24
+COLUMNS = {
+    "nodes": "kind elevation head pressure density demand",
+    "pipes": (
+        "from to length diameter flow velocity reynolds friction_factor mach_isothermal head_loss pressure_drop status"
+    ),
+    "pumps": "flow head speed hydraulic_power efficiency shaft_power npsha npshr bep_fraction status",
+    "compressors": "flow pressure_ratio isothermal_power adiabatic_power shaft_power status",
+    "valves": "type from to flow pressure_loss kv cv opening choked status",
+}
+
+
+def _picture(ax: "Axes", description: str) -> dict[str, str]:
+    return {
+        "source": "data:image/png;base64," + base64.b64encode(axes.picture_bytes(ax, "png")).decode(),
+        "description": description,
+    }
+
+
+def _table(title: str, frame: pd.DataFrame, columns: list[str]) -> dict[str, Any]:
+    shown = frame[:MOST_ROWS]
+    names = [name for name in columns if name in shown and shown[name].notna().any()]
+    texts = [[printable(name) for name in shown.index], *(cells(shown[name]) for name in names)]
+    return {
+        "title": title,
+        "header": [
+            (frame.index.name or "", "", False),
+            *((title_of(name), unit_of(frame, name), shown[name].dtype.kind in "fi") for name in names),
+        ],
+        "rows": list(zip(*texts, strict=True)),
+        "left_out": len(frame) - len(shown),
+    }
+
+
+def _inputs(result: Result) -> list[dict[str, Any]]:
+    tables = []
+    for table in tables_of(result._answer.layout.model):
+        if table.name not in ("epanet", "patterns"):
+            keys = [key for key in table.units if key not in ("x", "y", "vertices")]
+            rows = [
+                [row[list(table.units).index(key)] for key in keys]
+                for row in table._replace(rows=table.rows[:MOST_ROWS]).cells()
+            ]
+            texts = [
+                ["" if cell is None else f"{cell:.6g}" if isinstance(cell, float) else printable(cell) for cell in row]
+                for row in rows
+            ]
+            header = [
+                (key, table.units[key], all(not isinstance(row[n], str) for row in rows)) for n, key in enumerate(keys)
+            ]
+            tables.append(
+                {
+                    "title": table.name.capitalize(),
+                    "header": header,
+                    "rows": texts,
+                    "left_out": len(table.rows) - len(rows),
+                }
+            )
+    return tables
+
+
+def _summary(result: Result) -> list[tuple[str, str]]:
+    frames, shown = result._frames, result._shown
+    nodes, pipes, junctions = frames.nodes, frames.pipes, frames.layout.spans["junctions"]
+    facts = [
+        ("Network", contents(frames.layout.model)),
+        ("Flow supplied", shown.text("flow", -np.minimum(nodes.demand, 0).sum())),
+    ]
+    if np.isfinite(nodes.pressure[junctions]).any():
+        for label, i in (
+            ("Lowest", np.nanargmin(nodes.pressure[junctions])),
+            ("Highest", np.nanargmax(nodes.pressure[junctions])),
+        ):
+            facts.append((f"{label} pressure", f"{shown.text('gauge', nodes.pressure[i])} at {nodes.names[i]}"))
+    if np.isfinite(pipes.velocity).any():
+        k = np.nanargmax(np.abs(pipes.velocity))
+        facts.append(("Highest velocity", f"{shown.text('velocity', abs(pipes.velocity[k]))} in {pipes.names[k]}"))
+    machines = frames.compressors if frames.gas else frames.pumps
+    if machines.flow.size and np.isfinite(power := machines.shaft_power.sum()):
+        facts.append(("Shaft power", shown.text("power", power)))
+    return facts + [("Reference state", reference) for reference in [shown.reference_state()] if reference]
+
+
+def _method(result: Result) -> list[tuple[str, str]]:
+    layout, shown = result._answer.layout, result._shown
+    medium, option = layout.medium, layout.model.setting
+    if isinstance(medium, GasMedium):
+        z = "Z at each pipe's mean pressure" if len(medium.gas.z) > 1 else f"Z = {medium.gas.z[0, 1]:g}"
+        fluid = (
+            f"isothermal gas at {shown.text('temperature', medium.temperature)},"
+            f" {shown.text('molar_mass', medium.gas.molar_mass)}, {z}"
+        )
+        flow, head = "kg/s", "in p²/(2·10⁹ Pa²)"
+    else:
+        boiling = (
+            "not known"
+            if math.isnan(medium.vapour_pressure)
+            else f"{shown.text('pressure', medium.vapour_pressure)} absolute"
+        )
+        fluid, flow, head = f"density {shown.text('density', medium.density)}, vapour pressure {boiling}", "m³/s", "m"
+    friction = option("options", "headloss")
+    return [
+        ("Fluid", f"{fluid}, viscosity {shown.text('viscosity', medium.viscosity)}"),
+        ("Pipe friction", f"{friction}, {option('options', 'friction')}" if friction == "darcy-weisbach" else friction),
+        ("Fittings", f"method {option('options', 'fitting_method')}"),
+        (
+            "Surroundings",
+            f"g = {rounded(medium.gravity, 6)} m/s², atmosphere {rounded(medium.atmosphere / 1e3, 6)} kPa",
+        ),
+        (
+            "Pressures",
+            "gauge; static throughout" if result._frames.gas else "gauge; total at nodes, and static at boundaries",
+        ),
+        ("Solver", f"{result.method}, {result.iterations} iterations"),
+        ("Largest error of continuity", f"{result.residuals['flow']:.1e} {flow} (limit {FLOW_TOLERANCE:g})"),
+        ("Largest error of any law or state", f"{result.residuals['head']:.1e} {head} (limit {HEAD_TOLERANCE:g})"),
+    ]
+
+
+def _pump(result: Result, n: int) -> dict[str, Any]:
+    pumps, model, shown = result._frames.pumps, result._answer.layout.model, result._shown
+    name, units = pumps.names[n], {measure: unit.name for measure, unit in shown.units.items()} or "si"
+    if not pumps.flow[n] > 0:
+        return {"name": name, "lines": [], "notes": ["It is not running."], "pictures": []}
+    # Its curves are drawn for the pump as it runs here, after any pattern or control.
+    network = network_of(model.with_records({("pumps", name): pumps.records[n]}))
+    sheet, pictures = datasheet_at(PumpInPlace(network._model, name), result._frames), []
+    for plot in (pump_plots.plot_pump_curve, pump_plots.plot_efficiency, pump_plots.plot_npsh):
+        with suppress(NetsolveError):  # a pump without a curve of efficiency has no such plot
+            pictures.append(
+                _picture(plot(network, name, units=units, ax=axes.new_axes(5.2, 3.3)), f"Curves of pump {name}")
+            )
+    return {
+        "name": name,
+        "lines": datasheet.lines_of(sheet, datasheet.PUMP_LABELS, MEASURES, shown),
+        "notes": sheet["notes"].splitlines(),
+        "pictures": pictures,
+    }
+
+
+def report_html(result: Result) -> str:
+    import jinja2
+
+    result = in_units(result, "file")
+    model, pumps, links = result._answer.layout.model, result._frames.pumps, result.links
+    hardest = sorted(np.argsort(-pumps.hydraulic_power, kind="stable")[:MOST_DATASHEETS].tolist())
+    frames = {name: (getattr(result, name), columns.split()) for name, columns in COLUMNS.items()}
+    frames["other links"] = (
+        links[links["kind"].isin(["fitting", "equipment"])],
+        ["kind", "from", "to", "flow", "head_loss", "pressure_loss", "status"],
+    )
+    if any("fittings" in pipe for pipe in model.tables["pipes"].values()):
+        frames["losses in pipes, by item"] = (
+            result.losses.set_index("pipe"),
+            ["item", "count", "k", "head_loss", "pressure_loss"],
+        )
+    checks = [_picture(charts.plot_convergence(result, ax=axes.new_axes(5.2, 3.3)), "Convergence")]
+    checks.append(_picture(charts.plot_moody(result, ax=axes.new_axes(5.2, 3.3)), "Moody chart"))
+    drawings = [_picture(plot_network(result, ax=axes.new_axes(9.5, 6)), "The network, coloured by pressure")]
+    with suppress(NetsolveError):
+        drawings.append(_picture(charts.plot_grade_lines(result, ax=axes.new_axes(9.5, 3.4)), "Along the main stream"))
+    template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
+        Path(__file__).with_name("page.html").read_text(encoding="utf-8")
+    )
+    return template.render(
+        title=printable(model.title.partition("\n")[0] or Path(model.origin.file).name or "Pipe network"),
+        source=Path(model.origin.file).name,
+        version=version("netsolve"),
+        summary=_summary(result),
+        warnings=result.warnings[:MOST_ROWS].map(printable).values.tolist(),
+        drawings=drawings,
+        pumps=[_pump(result, n) for n in hardest],
+        pumps_left_out=pumps.flow.size - len(hardest),
+        results=[
+            _table(name.capitalize(), frame, columns) for name, (frame, columns) in frames.items() if not frame.empty
+        ],
+        method=_method(result),
+        checks=checks,
+        inputs=_inputs(result),
+    )

@@ -1,0 +1,104 @@
+"""Saving a network, a result or a run."""
+
+import logging
+import math
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from netsolve.errors import InputError
+from netsolve.io.files import write_model
+from netsolve.io.saving import save_bytes, save_folder
+from netsolve.io.tabular.excel import ILLEGAL, Workbook
+from netsolve.io.tabular.folder import csv_bytes
+from netsolve.network import Network, model_of
+from netsolve.report import export
+from netsolve.report.formatting import PERCENTAGES
+from netsolve.report.page import report_html
+from netsolve.results.result import Result
+from netsolve.studies.over_time.run import Run
+
+
+def _frames(results: Result | Run) -> dict[str, pd.DataFrame]:
+    if isinstance(results, Result):
+        frames = {name: getattr(results, name) for name in ("warnings", *export.TABLES, "losses")}
+    else:
+        frames = {name: getattr(results, name) for name in ("warnings", "events", "energy")}
+        for (table, column), frame in export.series_of(results).items():
+            frames[f"{table} {column}"] = timed = frame.rename_axis(index="time [s]", columns=None)
+            timed.attrs = {"units": dict.fromkeys(frame.columns, frame.attrs["units"])}
+    return frames
+
+
+def _number_format(values: pd.Series, as_share: bool) -> str | None:
+    """Four digits of the column's largest value. The cells keep them all."""
+    if values.dtype.kind != "f":
+        return None
+    largest = np.abs(values[np.isfinite(values)].to_numpy()).max(initial=0.0)
+    decimals = min(max(3 - math.floor(math.log10(largest)), 0), 8) if largest > 1e-12 else 0
+    return "0.0%" if as_share else "#,##0" + "." * (decimals > 0) + "0" * decimals
+
+
+def workbook_bytes(frames: dict[str, pd.DataFrame]) -> bytes:
+    book = Workbook()
+    for name, frame in frames.items():
+        if not frame.empty or name == "warnings":
+            header, rows = export.rows_of(frame)
+            formats = [
+                _number_format(frame.iloc[:, n], column in PERCENTAGES and "time" not in str(frame.index.name))
+                for n, column in enumerate(frame.columns)
+            ]
+            cells = (
+                [ILLEGAL.sub("\ufffd", cell) if isinstance(cell, str) else cell for cell in row]
+                for row in [header, *rows]
+            )
+            book.add(name, next(cells), cells, [None] * (len(header) - len(formats)) + formats)
+    return book.to_bytes()
+
+
+def _write_results(results: Result | Run, path: Path) -> None:
+    ending, steady = path.suffix.lower(), isinstance(results, Result)
+    source = (results._answer.layout if isinstance(results, Result) else results._layout).model.origin.file
+    if source and path.exists() and Path(source).exists() and path.samefile(source):
+        raise InputError(f"{path}: That is the network itself, which the results would replace. Choose another name.")
+    if path.is_dir() or not ending:
+        if path.is_dir() and (path / "settings.csv").exists():
+            raise InputError(
+                f"{path}: It holds a network's tables, which the results would replace. Choose another folder."
+            )
+        tables = {f"{name.replace(' ', '_')}.csv": export.rows_of(frame) for name, frame in _frames(results).items()}
+        return save_folder(path, {name: csv_bytes([header, *rows]) for name, (header, rows) in tables.items()})
+    if ending == ".xlsx":
+        return save_bytes(path, workbook_bytes(_frames(results)))
+    if ending == ".json":
+        text = export.result_json(results) if isinstance(results, Result) else export.run_json(results)
+    elif ending == ".csv":
+        text = (
+            export.result_csv(results)
+            if isinstance(results, Result)
+            else export.frame_csv(export.wide_table(export.series_of(results)))
+        )
+    elif ending == ".html" and isinstance(results, Result):
+        text = report_html(results)
+    else:
+        raise InputError(
+            f"{path}: Results are saved as .xlsx, .json, .csv, {'.html, ' * steady}or a folder (a name with no ending)."
+        )
+    save_bytes(path, text.encode("utf-8" if ending != ".csv" or text.isascii() else "utf-8-sig", "replace"))
+
+
+def write(what: Network | Result | Run, path: str | os.PathLike[str]) -> list[str]:
+    """Save in the format of the path's ending, or with none as a folder of CSV files. A failure changes nothing.
+
+    A network goes to .toml, .xlsx or .inp. Returns, and logs, what .inp could only approximate.
+    A result or a run goes to .xlsx, .json or .csv in its own units, and a result also to an .html report.
+    """
+    if isinstance(what, Result | Run):
+        _write_results(what, Path(path))
+        return []
+    approximations = write_model(model_of(what), Path(path))
+    for text in approximations:
+        logging.getLogger("netsolve").warning("%s: %s", path, text)
+    return approximations

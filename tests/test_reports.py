@@ -1,0 +1,169 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import matplotlib
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from by_hand import dynamic_head, pipe_loss
+from matplotlib.figure import Figure
+from pytest import approx
+from small import CURVE, NETWORKS, PIPE, network
+
+import netsolve
+from netsolve import InputError, read, solve, write
+from netsolve.report.placing import positions
+
+matplotlib.use("agg")
+TRANSFER = NETWORKS / "transfer.toml"
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+def hostile():
+    links = (
+        ("pump", "_$x^$", "=1+1", "<script>alert(1)</script>", {"curve": CURVE}),
+        ("pipe", "@[red]", "<script>alert(1)</script>", "$\\nope$"),
+    )
+    return network({"=1+1": 0.0, "$\\nope$": 10.0}, *links)
+
+
+def test_a_workbook_of_results_has_units_panes_and_digits(command, tmp_path):
+    assert command("solve", TRANSFER, "-o", tmp_path / "out.xlsx").status == 0
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx")["pumps"]
+    cells = {head.value: cell for head, cell in zip(sheet[1], sheet[2], strict=True)}
+    assert (cells["flow [m3/h]"].value, cells["flow [m3/h]"].number_format, sheet.freeze_panes) == (
+        approx(20),
+        "#,##0.00",
+        "B2",
+    )
+    assert (cells["efficiency"].number_format, cells["npshr [m]"].value) == ("0.0%", None)
+
+
+def test_results_and_runs_as_json_and_csv(command, tmp_path):
+    batch = NETWORKS / "batch-transfer.toml"
+    for name in ("out.json", "out", "out.csv"):
+        command("solve", TRANSFER, "-o", tmp_path / name)
+    for name in ("run.xlsx", "run", "run.json"):
+        command("simulate", batch, "--duration", "10 min", "-o", tmp_path / name)
+    assert json.loads((tmp_path / "out.json").read_text())["links"]["P1"]["flow"] == approx(20 / 3600)
+    assert pd.read_csv(tmp_path / "out" / "links.csv")["flow [m3/s]"][0] == approx(20 / 3600)
+    assert pd.read_csv(tmp_path / "run" / "tanks_level.csv")["drum [m]"][0] == approx(2.7)
+    assert pd.read_excel(tmp_path / "run.xlsx", "links flow")["feed [m3/h]"][0] == approx(3)
+
+
+def test_results_never_replace_their_network(command, tmp_path):
+    for name in ("plant.xlsx", "tables"):
+        assert command("convert", TRANSFER, tmp_path / name).status == 0
+        assert command("solve", tmp_path / name, "-o", tmp_path / name).status == 2
+        assert read(tmp_path / name).get("pipes.riser.length") == 62
+
+
+def test_names_stay_text_everywhere(tmp_path):
+    result = solve(hostile())
+    for name in ("out.xlsx", "out.html", "out"):
+        write(result, tmp_path / name)
+    cells = [
+        cell for sheet in openpyxl.load_workbook(tmp_path / "out.xlsx") for row in sheet.iter_rows() for cell in row
+    ]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+    assert "\n'=1+1," in (tmp_path / "out" / "nodes.csv").read_text()
+    for page in ((tmp_path / "out.html").read_text("utf-8"), result._repr_html_(), hostile()._repr_html_()):
+        assert "&lt;script&gt;alert" in page and "<script>alert" not in page
+    assert r"\$\nope\$" in [text.get_text() for text in netsolve.plot_network(result, ax=Figure().add_subplot()).texts]
+
+
+@pytest.mark.parametrize("name", ["cooling-water", "compressed-air"])
+def test_the_report_is_in_order_and_needs_nothing_else(command, tmp_path, name):
+    assert command("report", NETWORKS / f"{name}.toml", "-o", tmp_path / "out.html").status == 0
+    page = (tmp_path / "out.html").read_text("utf-8")
+    pumps = ["Pumps"] * (name == "cooling-water")
+    assert re.findall(r"<h2.*?>(.*?)</h2>", page) == [
+        "Summary",
+        "Warnings",
+        "Drawing",
+        *pumps,
+        "Results",
+        "Method and checks",
+        "Inputs",
+    ]
+    assert set(re.findall(r'(?:src|href)="(.)', page)) == {"d", "#"} and "Largest error of continuity" in page
+
+
+@pytest.mark.skipif(not CHROMIUM, reason="it needs Chromium")
+def test_tables_sort_and_pictures_load_in_a_browser(tmp_path):
+    write(result := solve(read(NETWORKS / "fire-ring.toml")), page := tmp_path / "out.html")
+    clicks = """<script>addEventListener("load", () => {
+        const table = document.querySelector(".sortable"), head = [...table.querySelectorAll("th")].find((th) => th.textContent.startsWith("pressure"));
+        head.click(); head.click();
+        const broken = [...document.images].filter((image) => !image.naturalWidth).length;
+        document.title = broken + ":" + [...table.tBodies[0].rows].map((row) => row.cells[0].textContent);
+    });</script></body>"""
+    page.write_text(page.read_text("utf-8").replace("</body>", clicks), "utf-8")
+    flags = [
+        "--headless",
+        "--disable-gpu",
+        "--disable-background-networking",
+        "--disable-component-update",
+        f"--user-data-dir={tmp_path / 'profile'}",
+    ]
+    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    shown = subprocess.run(
+        [CHROMIUM, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
+    ).stdout
+    assert re.search("<title>(.*)</title>", shown)[1] == "0:" + ",".join(
+        result.nodes["pressure"].sort_values(ascending=False).index
+    )
+
+
+def test_grade_lines_by_hand():
+    result = solve(
+        network(
+            {"R": 30.0, "B": {"demand": 0.01}}, ("pipe", "1", "R", "A"), ("pipe", "2", "B", "A", {"diameter": 0.08})
+        )
+    )
+    energy, hydraulic, _ = netsolve.plot_grade_lines(result, ax=Figure().add_subplot()).lines
+    middle = 30 - pipe_loss(0.01, **PIPE)
+    assert list(energy.get_xdata()) == [0, 400, 800] and energy.get_ydata()[1] == approx(middle)
+    assert list(hydraulic.get_ydata()[1:3]) == approx([middle - dynamic_head(0.01, bore) for bore in (0.1, 0.08)])
+    with pytest.raises(InputError, match="no node 'C'"):
+        netsolve.plot_grade_lines(result, ["R", "C"])
+
+
+def test_the_drawing_has_the_values_and_its_arrows_follow_the_flow():
+    nodes = {"R": {"kind": "reservoir", "elevation": 30, "x": 0, "y": 0}, "J": {"demand": 0.01, "x": 5, "y": 0}}
+    result = solve(network(nodes, ("pipe", "L", "J", "R")))
+    ax = netsolve.plot_network(result, "flow", ax=Figure().add_subplot())
+    assert list(ax.collections[0].get_array()) == approx([36]) and list(ax.collections[-1].U) == [1]
+    moody = netsolve.plot_moody(result, ax=Figure().add_subplot())
+    assert list(moody.collections[0].get_offsets()[0]) == approx(
+        list(result.pipes.loc["L", ["reynolds", "friction_factor"]])
+    )
+
+
+@pytest.mark.parametrize("side", [3, 30])
+def test_a_grid_without_coordinates_is_laid_out_as_one(side):
+    pairs = [
+        ((i, j), (i + a, j + b))
+        for i in range(side)
+        for j in range(side)
+        for a, b in ((0, 1), (1, 0))
+        if max(i + a, j + b) < side
+    ]
+    layout = solve(
+        network({"(0, 0)": 9.0, "apart": {}}, *(("pipe", f"{a}{b}", str(a), str(b)) for a, b in pairs))
+    )._answer.layout
+    xy = positions(layout)
+    lengths = np.linalg.norm(xy[layout.start] - xy[layout.end], axis=1)
+    gaps = np.linalg.norm(xy[:, None] - xy, axis=2) + 9 * np.eye(len(xy))
+    assert lengths.max() < 2 * lengths.min() and gaps.min() > 0.4 * lengths.mean()
+
+
+@pytest.mark.parametrize("kind", ["network", "grade", "moody", "convergence"])
+@pytest.mark.parametrize("name", ["tank-farm", "fuel-gas"])
+def test_the_plot_command(command, tmp_path, kind, name):
+    assert command("plot", NETWORKS / f"{name}.toml", "--kind", kind, "-o", tmp_path / "out.svg").status == 0
+    assert (b"Hardy Cross" in (tmp_path / "out.svg").read_bytes()) == ((kind, name) == ("convergence", "tank-farm"))
