@@ -16,6 +16,7 @@ from netsolve.studies.pipe_sizing import size_pipe
 from netsolve.studies.pump_sizing import size_pump, size_pump_scenarios
 from netsolve.studies.selection import select_pump
 from netsolve.studies.steady import Solver, solve
+from netsolve.studies.sweeps.sweep import sweep
 from netsolve.studies.system_curves import combined_curve, system_curve
 
 __all__ = [
@@ -47,6 +48,7 @@ __all__ = [
     "size_pump",
     "size_pump_scenarios",
     "solve",
+    "sweep",
     "system_curve",
     "write",
 ]

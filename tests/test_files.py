@@ -234,7 +234,7 @@ def test_what_a_spreadsheet_spoils_is_named(tmp_path, cell, value, words):
 
 
 def test_limits_are_refused_at_once(tmp_path, saved, monkeypatch):
-    with pytest.raises(InputError, match="unpacks to 6. MiB"):
+    with pytest.raises(InputError, match=r"unpacks to 6\d MiB"):
         read(repacked(workbook(tmp_path), "xl/worksheets/sheet1.xml", lambda xml: xml + b" " * 2**26))
     os.truncate(huge := saved("", "huge.inp"), 2**30 + 1)
     with pytest.raises(InputError, match="limit of 1024 MiB"):
@@ -278,7 +278,10 @@ def test_epanet_reads_a_written_file_as_it_read_the_original(tmp_path, saved, se
     path = saved(random_town(seed) + rule + "[PATTERNS]\n1 0.7\n[DEMANDS]\nJ2 0 day ;shops\nJ2 0\n", "town.inp")
     assert write(read(path), tmp_path / "copy.inp") == []
     before, after = epanet(path, True), epanet(tmp_path / "copy.inp", True)
-    assert (after.head - before.head).abs().to_numpy().max() < 1e-6
+    # EPANET stops short of convergence, so the last digit of an input can move its heads by up to half a millimetre.
+    nudged = saved(path.read_text().replace("[OPTIONS]", "[OPTIONS]\nDEMAND MULTIPLIER 1.000000000000001"), "n.inp")
+    noise = (epanet(nudged, True).head - before.head).abs().to_numpy().max()
+    assert (after.head - before.head).abs().to_numpy().max() < max(1e-6, 3 * noise)
 
 
 @pytest.mark.parametrize("example", ["closed-loop", "fire-ring", "batch-transfer"])

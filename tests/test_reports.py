@@ -97,7 +97,8 @@ def test_the_report_is_in_order_and_needs_nothing_else(command, tmp_path, name):
 def test_tables_sort_and_pictures_load_in_a_browser(tmp_path):
     write(result := solve(read(NETWORKS / "fire-ring.toml")), page := tmp_path / "out.html")
     clicks = """<script>addEventListener("load", () => {
-        const table = document.querySelector(".sortable"), head = [...table.querySelectorAll("th")].find((th) => th.textContent.startsWith("pressure"));
+        const table = document.querySelector(".sortable");
+        const head = [...table.querySelectorAll("th")].find((th) => th.textContent.startsWith("pressure"));
         head.click(); head.click();
         const broken = [...document.images].filter((image) => !image.naturalWidth).length;
         document.title = broken + ":" + [...table.tBodies[0].rows].map((row) => row.cells[0].textContent);

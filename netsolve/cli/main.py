@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli import files, lookup, over_time, sizing, steady
+from netsolve.cli import files, lookup, over_time, sizing, steady, sweeps
 from netsolve.errors import InputError, NetsolveError
 from netsolve.report.formatting import printable
 
@@ -16,6 +16,7 @@ app.command()(steady.solve)
 app.command()(sizing.size_pump)
 app.command()(sizing.size_pipe)
 app.command()(over_time.simulate)
+app.command()(sweeps.sweep)
 app.command()(steady.check)
 app.command()(files.convert)
 app.command()(files.plot)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,14 @@ from netsolve.solver.reach import Reach
 
 # A change to one of these keys alters which branches there are, or more of them than one.
 STRUCTURAL = ("from", "to", "leakage", "tee", "emitter", "pressure_driven", "demands")
+
+
+class Start(NamedTuple):
+    point: Indices
+    flow: Floats
+    head: Floats
+    mode: Any
+    curvature: Floats
 
 
 class System:
@@ -266,3 +275,19 @@ class System:
         self.state.mode[:] = self.branches.first_mode
         fixed_heads = self.state.head[self.loads.junctions : -1]
         self.state.head[: self.loads.junctions] = fixed_heads.max() if fixed_heads.size else 0.0
+
+    def saved_start(self) -> Start | None:
+        """The present answer, for later solves to start from."""
+        state = self.state
+        return (
+            Start(self.point, state.flow.copy(), state.head.copy(), state.mode.copy(), state.curvature.copy())
+            if self.warm
+            else None
+        )
+
+    def start_from(self, start: Start | None) -> None:
+        """The next solve starts there, or cold if that was a network of another shape."""
+        state, self.warm = self.state, start is not None and start.point is self.point
+        if start and self.warm:
+            state.flow[:], state.mode[:], state.curvature[:] = start.flow, start.mode, start.curvature
+            state.head[: self.loads.junctions] = start.head[: self.loads.junctions]

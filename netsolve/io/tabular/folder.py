@@ -10,7 +10,7 @@ from netsolve.errors import InputError
 from netsolve.io.saving import save_folder
 from netsolve.io.tabular.columns import sheet_named
 from netsolve.io.tabular.grids import csv_grid, guarded, with_decimal_mark
-from netsolve.io.tabular.reading import empty_model, key_finder, model_from, sheet_for
+from netsolve.io.tabular.reading import empty_model, header_finder, model_from, sheet_for
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.model import Model
 
@@ -29,7 +29,7 @@ def read_folder(folder: Path, encoding: str | None = None) -> Model:
     model, problems, tables, grids = empty_model(str(folder)), list[str](), [], []
     for path in _text_tables(folder):
         if table := sheet_for(model, path.stem, problems):
-            grid, notice = csv_grid(path, key_finder(table), encoding)
+            grid, notice = csv_grid(path, header_finder(table), encoding)
             tables.append(table)
             grids.append(grid)
             model.notices += [(path.name, notice)] if notice else []

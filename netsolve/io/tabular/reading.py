@@ -23,6 +23,11 @@ def key_finder(sheet: str) -> KeyOf:
     return lambda title: titles_of(sheet).get(spelled_plainly(title))
 
 
+def header_finder(sheet: str) -> KeyOf:
+    """Also knows the settings that may stand across the top."""
+    return lambda title: key_finder(sheet)(title) or SETTING_TITLES.get(spelled_plainly(f"{sheet}.{title}"))
+
+
 def sheet_for(model: Model, title: str, problems: list[str]) -> str | None:
     """The table that a sheet or a file is. One that is nearly a table's name is a mistake; any other is passed over."""
     if (sheet := sheet_named(title)) or title.casefold() == GUIDE:

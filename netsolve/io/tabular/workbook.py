@@ -7,7 +7,7 @@ from typing import Any
 from netsolve.io.saving import save_bytes
 from netsolve.io.tabular.columns import SHEETS
 from netsolve.io.tabular.excel import MOST_ROWS, Workbook, read_sheets
-from netsolve.io.tabular.grids import Grid, cell_name, with_decimal_mark
+from netsolve.io.tabular.grids import Grid, cell_name, guarded, with_decimal_mark
 from netsolve.io.tabular.reading import GUIDE, NAMES, empty_model, model_from, sheet_for
 from netsolve.io.tabular.writing import Table, tables_of
 from netsolve.model.fields import Choice
@@ -49,7 +49,8 @@ def write_workbook(model: Model, path: Path) -> None:
     for table in tables_of(model, template=True):
         # Names are formatted as text, so that Excel makes no date of "1-2" and no 7 of "007".
         formats = ["@" if key in NAMES else None for key in table.units]
-        book.add(table.name, table.header, table.cells(), formats, partial(_add_prompts, table))
+        rows = ([guarded(cell) if str(cell).startswith("'") else cell for cell in row] for row in table.cells())
+        book.add(table.name, table.header, rows, formats, partial(_add_prompts, table))
     keys = [
         [table, key, kind.describe().replace("`", ""), kind.help.replace("`", "")]
         for table in SHEETS

@@ -1,0 +1,82 @@
+"""A table of cases, checked and made ready for the workers."""
+
+from collections import Counter
+from contextlib import suppress
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from netsolve.compiled import Flags, Floats
+from netsolve.errors import InputError
+from netsolve.io.tabular.grids import TITLE_AND_UNIT
+from netsolve.model import paths
+from netsolve.model.model import Model
+from netsolve.model.numerals import Measured, Mistake
+from netsolve.model.schema import TABLES
+from netsolve.solver.shortcuts import Place, with_shortcut
+
+
+class Cases(NamedTuple):
+    """A row for each case. The columns that have a shortcut come first."""
+
+    cells: Any
+    numbers: Floats  # those first columns in SI
+    plain: Flags  # whether a row's numbers are known to be valid
+
+    def part(self, rows: slice) -> "Cases":
+        return Cases(self.cells[rows], self.numbers[rows], self.plain[rows])
+
+
+def prepared(model: Model, table: pd.DataFrame) -> tuple[list[Place], Cases]:
+    """The place of each column, and the cases. A wrong header is an error here; a wrong value fails only its case."""
+    if not isinstance(table, pd.DataFrame):
+        raise InputError("The cases must be a DataFrame, with a row for each case and a column for each path.")
+    headers = [_place_and_unit(model, str(header)) for header in table.columns]
+    if twice := [place for place, count in Counter(place for place, _ in headers).items() if count > 1]:
+        raise InputError(f"The cases have two columns for {paths.path_of(*twice[0])}. Keep one.")
+    quick = with_shortcut(model, [place for place, _ in headers])
+    order = sorted(range(len(headers)), key=lambda n: headers[n][0] not in quick)
+    places, cells = [headers[n][0] for n in order], np.empty(table.shape, dtype=object)
+    numbers = np.empty((len(table), len(quick)))
+    for position, n in enumerate(order):
+        column, unit = table.iloc[:, n], headers[n][1]
+        cells[:, position] = pd.Series([_measured(cell, unit) for cell in column]) if unit else column.astype(object)
+        if position < len(quick):
+            in_si = not unit and isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi"
+            numbers[:, position] = column if in_si else [_in_si(model, places[position], x) for x in cells[:, position]]
+    return places, Cases(cells, numbers, _known_valid(model, places[: len(quick)], numbers))
+
+
+def _place_and_unit(model: Model, header: str) -> tuple[Place, str]:
+    split = TITLE_AND_UNIT.fullmatch(header)
+    return (paths.locate(model, split[1]), split[2] or split[3] or "") if split else (paths.locate(model, header), "")
+
+
+def _measured(cell: Any, unit: str) -> Any:
+    is_number = isinstance(cell, Real) and not isinstance(cell, bool) and cell == cell
+    return Measured(float(cell), unit) if is_number else cell
+
+
+def _in_si(model: Model, place: Place, cell: Any) -> float:
+    """NaN for a cell that is wrong, or whose meaning depends on the fluid."""
+    table, name, key = place
+    with suppress(Mistake):
+        value = TABLES[table].field_for(key, model.tables[table][name]).read(cell, model.notation())
+        return value if type(value) is float else np.nan
+    return np.nan
+
+
+def _known_valid(model: Model, places: list[Place], numbers: Floats) -> Flags:
+    """Every rule on these numbers is a bound, so if the extremes pass, all between them do."""
+    keys = np.array([key for _, _, key in places], dtype=str)
+    plain = (np.isfinite(numbers) & ((numbers > 0) | (keys == "demand") | ((keys == "k") & (numbers == 0)))).all(axis=1)
+    if plain.any():
+        least, most = numbers[plain].min(axis=0), numbers[plain].max(axis=0)
+        try:
+            for extreme in (np.where(keys == "roughness", most, least), np.where(keys == "roughness", least, most)):
+                paths.changed_records(model, dict(zip(places, extreme.tolist(), strict=True)))
+        except InputError:
+            plain[:] = False
+    return plain
