@@ -3,7 +3,7 @@
 import os
 
 import numpy as np
-from timing import best_times
+from timing import Disagreement, Row, best_times
 
 import netsolve
 
@@ -16,8 +16,7 @@ def colebrook(reynolds: np.ndarray, roughness: np.ndarray) -> np.ndarray:
     return 1 / x**2
 
 
-def measure() -> tuple[float, float, float]:
-    """Seconds for netsolve and for fluids, and netsolve's largest relative error."""
+def measure() -> Row:
     os.environ["NUMBA_FUNCTION_CACHE_SIZE"] = "0"  # with its cache on, fluids needs IPython
     from fluids.numba_vectorized import Clamond
 
@@ -26,14 +25,8 @@ def measure() -> tuple[float, float, float]:
     roughness[::10] = 0
     error = float(np.abs(netsolve.friction_factor(reynolds, roughness) / colebrook(reynolds, roughness) - 1).max())
     if error > 1e-13:
-        raise SystemExit(f"friction_factor is {error:.1e} from Colebrook")
+        raise Disagreement(f"friction_factor is {error:.1e} from Colebrook")
     ours, theirs = best_times(
         lambda: netsolve.friction_factor(reynolds, roughness), lambda: Clamond(reynolds, roughness, False)
     )
-    return ours, theirs, error
-
-
-if __name__ == "__main__":
-    ours, theirs, error = measure()
-    print(f"netsolve {1e3 * ours:.1f} ns, fluids {1e3 * theirs:.1f} ns a value: {theirs / ours:.1f} times as fast")
-    print(f"largest error against Colebrook: {error:.1e}")
+    return Row("A million friction factors", "fluids, compiled", ours, theirs, f"{error:.1e} from Colebrook")

@@ -2,13 +2,12 @@
 
 import numpy as np
 from outside import ask
-from timing import best_times
+from timing import Disagreement, Row, best_times
 
 import netsolve
 
 
-def measure() -> tuple[float, float, str]:
-    """Seconds for netsolve and for pandapipes, and how their answers compare."""
+def measure() -> Row:
     theirs = ask("pandapipes", "gas")
     molar_mass = theirs["normal_density"] * 8.314462618 * 273.15 / 101325
     net = netsolve.Network(
@@ -26,29 +25,19 @@ def measure() -> tuple[float, float, str]:
 
     solver = netsolve.Solver(net)
     result = solver.solve()
-    _, _, absolute, atmosphere = np.array([theirs["nodes"][name] for name in result.nodes.index]).T
+    _, _, absolute, _ = np.array([theirs["nodes"][name] for name in result.nodes.index]).T
     gap, drop = np.abs(result.nodes["absolute_pressure"] - absolute).max(), np.ptp(absolute)
     if not gap < 0.02 * drop:
-        raise SystemExit(f"On Schutterwald the pressures differ by {gap:.0f} Pa")
+        raise Disagreement(f"On Schutterwald the pressures differ by {gap:.0f} Pa")
     for n, factor in enumerate(theirs["friction"]):
         net.set(f"pipes.{n}.friction_factor", factor)
     rest = np.abs(netsolve.solve(net).nodes["absolute_pressure"] - absolute).max()
-    comparison = (
-        f"Absolute pressures differ by at most {gap:.2f} Pa in a range of {drop:.0f} Pa, and by {rest:.2f} Pa with "
-        f"pandapipes' own friction factors. {(result.pipes['regime'] != 'turbulent').mean():.0%} of the pipes are not "
-        f"turbulent. pandapipes' atmosphere varies by {np.ptp(atmosphere):.0f} Pa with height."
-    )
+    comparison = f"{gap:.1f} Pa apart in a range of {drop:.0f} Pa; {rest:.2f} Pa with its friction factors"
 
     def to_frames() -> object:
         solved = solver.solve(warm=False)
         return solved.nodes, solved.pipes
 
-    return best_times(to_frames)[0], theirs["seconds"], comparison
-
-
-if __name__ == "__main__":
-    ours, theirs, comparison = measure()
-    print(
-        f"netsolve {1e3 * ours:.1f} ms, pandapipes {1e3 * theirs:.1f} ms: {theirs / ours:.1f} times as"
-        f" fast\n{comparison}"
+    return Row(
+        "Gas, Schutterwald, to DataFrames", "pandapipes", best_times(to_frames)[0], theirs["seconds"], comparison
     )

@@ -1,0 +1,59 @@
+"""Figures whose yardstick is Python itself or netsolve itself: start-up, growth with size, and Hardy Cross."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import streets
+from timing import Row, agreed, best_times
+
+import netsolve
+
+SMALL_FILE = Path(__file__).parents[1] / "networks" / "cooling-water.toml"
+SOLVE = [sys.executable, "-m", "netsolve", "solve", str(SMALL_FILE)]
+IMPORTS = [sys.executable, "-c", "import numba, pandas, networkx"]
+MEASURED = """
+import json, resource, sys, time, netsolve
+netsolve.solve(netsolve.read(sys.argv[2]))
+before = time.perf_counter()
+result = netsolve.solve(netsolve.read(sys.argv[1]))
+count, seconds = len(result.links), time.perf_counter() - before
+peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+print(json.dumps([count, seconds, peak / 1e9]))
+"""
+
+
+def _run(command: list[str], **environment: str) -> str:
+    return subprocess.run(command, check=True, capture_output=True, text=True, env=os.environ | environment).stdout
+
+
+def start_up(folder: Path) -> Row:
+    before = time.perf_counter()
+    _run(SOLVE, NUMBA_CACHE_DIR=str(folder / "empty-cache"))
+    note = f"the first run, which compiles, takes {time.perf_counter() - before:.0f} s"
+    times = best_times(lambda: _run(SOLVE), lambda: _run(IMPORTS))
+    return Row("`netsolve solve`, small file, whole process", "importing numba, pandas, networkx", *times, note)
+
+
+def growth(folder: Path) -> Row:
+    """Each size in a process of its own, from the file to the frame of links."""
+    found = []
+    for side in (914, 289):
+        path = streets.saved(streets.grid(side, cross_streets=0.2), folder / "streets.inp")
+        found.append(json.loads(_run([sys.executable, "-c", MEASURED, str(path), str(SMALL_FILE)])))
+    (pipes, seconds, peak), (fewer, their_seconds, their_peak) = found
+    note = f"peak memory {peak:.2f} GB against {their_peak:.2f} GB"
+    return Row(f"File to answer, {pipes:,} pipes", f"netsolve, {fewer:,} pipes", seconds, their_seconds, note)
+
+
+def hardy_cross(path: Path) -> Row:
+    solvers = [netsolve.Solver(netsolve.read(path), method) for method in ("hardy-cross", "newton")]
+    loops, newton = (solver.solve(warm=False) for solver in solvers)
+    note = agreed(np.abs(loops.nodes["head"] - newton.nodes["head"]).max() / 1e-3)
+    times = best_times(*(lambda solver=solver: solver.solve(warm=False) for solver in solvers), rounds=3)
+    counts = f"{loops.iterations} sweeps against {newton.iterations} iterations"
+    return Row(f"Hardy Cross, {path.stem}", "netsolve, Newton", *times, f"{note}; {counts}")
