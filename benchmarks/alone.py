@@ -16,6 +16,7 @@ import netsolve
 SMALL_FILE = Path(__file__).parents[1] / "networks" / "cooling-water.toml"
 SOLVE = [sys.executable, "-m", "netsolve", "solve", str(SMALL_FILE)]
 IMPORTS = [sys.executable, "-c", "import numba, pandas, networkx"]
+AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}  # pip compiles the bytecode of what it installs
 MEASURED = """
 import json, resource, sys, time, netsolve
 netsolve.solve(netsolve.read(sys.argv[2]))
@@ -28,7 +29,9 @@ print(json.dumps([count, seconds, peak / 1e9]))
 
 
 def _run(command: list[str], **environment: str) -> str:
-    return subprocess.run(command, check=True, capture_output=True, text=True, env=os.environ | environment).stdout
+    return subprocess.run(
+        command, check=True, capture_output=True, text=True, env=os.environ | AS_INSTALLED | environment
+    ).stdout
 
 
 def start_up(folder: Path) -> Row:

@@ -53,6 +53,13 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
 
 
+def summing(function: Function) -> Function:
+    """As `inner`, and free to add in any order."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, **OPTIONS | {"fastmath": {"contract", "reassoc"}})(function)
+    )
+
+
 def inlined(function: Function) -> Function:
     """Compile a scalar function into each caller, so that loops over it vectorise."""
     return cast(Function, numba.njit(forceinline=True, **OPTIONS)(function))

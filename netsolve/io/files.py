@@ -1,11 +1,9 @@
 """A model from, and to, any kind of file."""
 
-import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 from netsolve.errors import InputError
+from netsolve.garbage import without_collection
 from netsolve.io.inp.reader import read_inp
 from netsolve.io.inp.writer import inp_text
 from netsolve.io.saving import save_bytes
@@ -18,18 +16,6 @@ from netsolve.model.model import Model
 
 READERS = {".toml": read_toml, ".inp": read_inp, ".xlsx": read_workbook, ".xlsm": read_workbook}
 KINDS_OF_FILE = ".toml, .inp, .xlsx, or a folder of .csv tables"
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """Python's collector would walk a large network's records again and again while they are being made."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def read_model(path: Path, encoding: str | None = None) -> Model:

@@ -29,16 +29,16 @@ def _reinterpretation(source: Any, target: Any) -> Any:
     return intrinsic(reinterpret)
 
 
-_bits_of = _reinterpretation(types.float64, types.int64)
-_float_from = _reinterpretation(types.int64, types.float64)
+bits_of = _reinterpretation(types.float64, types.int64)
+float_from = _reinterpretation(types.int64, types.float64)
 
 
 @inlined
 def log(x: float) -> float:
     """Natural logarithm of a positive normal number, to a few units in the last place."""
-    bits = _bits_of(x) + (ONE_BITS - ROOT_HALF_BITS)
-    exponent = _float_from((bits >> 52) + SHIFTER_BITS) - (SHIFTER + 1023.0)
-    mantissa = _float_from((bits & MANTISSA) + ROOT_HALF_BITS)
+    bits = bits_of(x) + (ONE_BITS - ROOT_HALF_BITS)
+    exponent = float_from((bits >> 52) + SHIFTER_BITS) - (SHIFTER + 1023.0)
+    mantissa = float_from((bits & MANTISSA) + ROOT_HALF_BITS)
     s = (mantissa - 1.0) / (mantissa + 1.0)  # ln(m) = 2 artanh(s), with |s| < 0.172
     z = s * s
     w = z * z
@@ -56,4 +56,4 @@ def exp(x: float) -> float:
     z = r * r
     even = 1.0 + z * (1 / 2 + z * (1 / 24 + z * (1 / 720 + z * (1 / 40320 + z * (1 / 3628800 + z * (1 / 479001600))))))
     odd = 1.0 + z * (1 / 6 + z * (1 / 120 + z * (1 / 5040 + z * (1 / 362880 + z * (1 / 39916800)))))
-    return (even + r * odd) * _float_from((_bits_of(shifted) + 1023) << 52)
+    return (even + r * odd) * float_from((bits_of(shifted) + 1023) << 52)

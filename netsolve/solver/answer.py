@@ -1,7 +1,6 @@
 """A solved state, detached from the system so that later solves leave it alone."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from netsolve.compiled import Flags, Floats, Indices
 from netsolve.solver.arrays import Records
@@ -11,8 +10,7 @@ from netsolve.solver.outlets import Outlets
 from netsolve.solver.system import System
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
     layout: Layout
     convergence: Convergence
     flow: Floats  # by branch, like the next three

@@ -9,7 +9,7 @@ from netsolve.errors import InputError, SolveError, suggestion
 from netsolve.model.medium import GasMedium
 from netsolve.physics.devices import HIGHEST_PUMP_HEAD
 from netsolve.solver import diagnosis, gas_limits
-from netsolve.solver.arrays import AT_LOWER, CONSTANT_POWER, HOLDS_FROM, HOLDS_TO, NOTHING
+from netsolve.solver.arrays import AT_LOWER, HOLDS_FROM, HOLDS_TO, NOTHING
 from netsolve.solver.check import FLOW_TOLERANCE
 from netsolve.solver.hardy_cross import Round, hardy_cross
 from netsolve.solver.newton import CONVERGED, EXHAUSTED, MOST_ITERATIONS, UNBALANCED, newton
@@ -51,11 +51,11 @@ def balance(system: System, done: Convergence, tolerant: bool = False) -> None:
                 raise diagnosis.no_source(system)
             if _iterate(system, done) == UNBALANCED:
                 _relax(system, done)
-            elif not _stop_dead_headed_pumps(system, tolerant):
+            elif not (system.power_pumps and _stop_dead_headed_pumps(system, tolerant)):
                 break
         if isinstance(system.layout.medium, GasMedium):
             gas_limits.refuse_condensation(system, system.layout.medium)
-        if system.link_count > system.layout.spans["pumps"].start:
+        if system.duty_pumps:
             _refuse_undecided_heads(system)
     except SolveError:
         system.warm = False
@@ -131,15 +131,9 @@ def _relax(system: System, done: Convergence) -> None:
 
 
 def _stop_dead_headed_pumps(system: System, tolerant: bool) -> bool:
-    rows = system.layout.spans["pumps"]
-    pumps = system.branches.devices[rows]
-    powered = pumps["law"] == CONSTANT_POWER
-    if not powered.any():
+    flow, head_times_flow = system.state.flow, system.branches.devices["head_scale"]
+    if not (offenders := [k for k in system.power_pumps if flow[k] * HIGHEST_PUMP_HEAD < head_times_flow[k]]):
         return False
-    starved = powered & (system.state.flow[rows] * HIGHEST_PUMP_HEAD < pumps["head_scale"]) & (system.upper[rows] > 0)
-    if not starved.any():
-        return False
-    offenders = (np.flatnonzero(starved) + rows.start).tolist()
     # An .inp file often leaves such a pump on beside a working network, and EPANET then stops it.
     others_work = system.layout.model.like_epanet and np.abs(system.state.flow).max() > 1e3 * FLOW_TOLERANCE
     if not (tolerant or others_work or system.tank_limited):
@@ -152,15 +146,12 @@ def _stop_dead_headed_pumps(system: System, tolerant: bool) -> bool:
 
 def _refuse_undecided_heads(system: System) -> None:
     """A duty pump's head is arbitrary if its flow also happens to be just what a wide-open flow controller allows."""
-    rows, links = system.layout.spans["pumps"], slice(system.link_count)
-    if not system.lower[rows].any():
-        return
-    flow, upper = system.state.flow, system.upper
+    links, flow, upper = slice(system.link_count), system.state.flow, system.upper
     free = (system.state.mode < AT_LOWER) & ~((upper > 0) & (flow >= upper * (1 - 1e-9)))
     grounded = system.fixed.copy()
     grounded[system.outlets.node[free[system.link_count :]]] = True
     loose = ~system.reach.spread(grounded, free[links], free[links]) & ~system.isolated
-    for k in np.flatnonzero(system.lower[rows]) + rows.start:
+    for k in system.duty_pumps:
         if loose[system.ends[:, k]].any():
             seeds = loose & np.isin(np.arange(loose.size), system.ends[:, k])
             inside = np.append(system.reach.spread(seeds, free[links], free[links]), False)

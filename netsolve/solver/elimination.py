@@ -18,16 +18,30 @@ def _pivot(
 ) -> int:
     """Turn column k into shares of its pivot, and pass its grounding and its right-hand side on. 1 if it floats."""
     total = ground[k]
-    for p in range(low, high):
-        total += out[p]
+    for i in range(high - low):
+        total += out[low + i]
     floats = total == 0.0
     inverse[k] = scale = 0.0 if floats else 1.0 / total
     grounded, load = 1.0 if floats else ground[k] * scale, rhs[k]
-    for p in range(low, high):
-        out[p] = share = out[p] * scale
-        ground[rows[p]] += into[p] * grounded
-        rhs[rows[p]] += share * load
+    for i in range(high - low):
+        row, share = rows[low + i], out[low + i] * scale
+        out[low + i] = share
+        ground[row] += into[low + i] * grounded
+        rhs[row] += share * load
     return 1 if floats else 0
+
+
+@inlined
+def _fill_in(low: int, high: int, out: Floats, into: Floats, targets: Indices, used: int) -> int:
+    """Join each pair of a column's rows directly. Returns how much of `targets` is then used."""
+    count, one = high - low, uint64(1)
+    for i in range(count):
+        for j in range(i + one, count):
+            target, forth, back = targets[used], into[low + i] * out[low + j], into[low + j] * out[low + i]
+            out[target] += forth
+            into[target] += back
+            used += one
+    return used
 
 
 @inlined
@@ -43,15 +57,21 @@ def eliminate(pattern: Pattern, factors: Factors) -> int:
     size, free = rows.size, first.size - 1
     out, into, ground = factors.weights[:size], factors.weights[size : 2 * size], factors.weights[2 * size :]
     inverse, rhs = factors.inverse_pivot, factors.step
-    one, used, floating = uint64(1), uint64(0), 0
+    one, two, three, used, floating = uint64(1), uint64(2), uint64(3), uint64(0), 0
     for k in range(uint64(pattern.replayed)):
         low, high = uint64(first[k]), uint64(first[k + one])
-        floating += _pivot(k, low, high, rows, out, into, ground, inverse, rhs)
-        for p in range(low, high):
-            for r in range(p + one, high):
-                out[targets[used]] += into[p] * out[r]
-                into[targets[used]] += into[r] * out[p]
-                used += one
+        # Most columns are this short, and with a constant length their loops unroll.
+        if high - low == one:
+            floating += _pivot(k, low, low + one, rows, out, into, ground, inverse, rhs)
+        elif high - low == two:
+            floating += _pivot(k, low, low + two, rows, out, into, ground, inverse, rhs)
+            used = _fill_in(low, low + two, out, into, targets, used)
+        elif high - low == three:
+            floating += _pivot(k, low, low + three, rows, out, into, ground, inverse, rhs)
+            used = _fill_in(low, low + three, out, into, targets, used)
+        else:
+            floating += _pivot(k, low, high, rows, out, into, ground, inverse, rhs)
+            used = _fill_in(low, high, out, into, targets, used)
 
     # Neighbouring columns with the same rows form a dense block, whose products are summed before they are scattered.
     half = factors.block.size // 2
@@ -96,9 +116,14 @@ def substitute_back(pattern: Pattern, factors: Factors, unbalanced: Floats) -> N
     free, one = uint64(first.size - 1), uint64(1)
     for back in range(free):
         k = free - one - back
-        total = step[k]
-        for p in range(uint64(first[k]), uint64(first[k + one])):
+        total, p, high = step[k], uint64(first[k]), uint64(first[k + one])
+        if high - p == one + one:
+            total += into[p] * step[rows[p]] + into[p + one] * step[rows[p + one]]
+        elif high - p == one:
             total += into[p] * step[rows[p]]
+        else:
+            for q in range(p, high):
+                total += into[q] * step[rows[q]]
         if factors.inverse_pivot[k] == 0.0:
             unbalanced[k] = total
         step[k] = total * factors.inverse_pivot[k]

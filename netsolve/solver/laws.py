@@ -14,6 +14,7 @@ from netsolve.physics.tees import leg_excess
 from netsolve.solver.arrays import (
     BREAKER,
     COMPRESSOR,
+    CONDUIT,
     CONSTANT_POWER,
     FORCED_DROP,
     GAS_VALVE,
@@ -129,16 +130,17 @@ def evaluate(laws: Laws, wiring: Wiring, state: State, only: int) -> None:
             )
     for i in range(laws.special.size if only < 0 else 1):
         k = int(laws.special[i]) if only < 0 else only
-        state.loss[k], state.slope[k] = device_law(
-            laws.devices[k], laws.pieces, state.flow[k], state.loss[k], state.slope[k],
-            laws.conduits.reynolds_per_flow[k], laws.method.laminar_to,
-        )  # fmt: skip
+        state.by_start[k] = state.by_end[k] = 1.0
+        if laws.devices[k].law != CONDUIT or laws.devices[k].kinetic != 0.0:
+            state.loss[k], state.slope[k] = device_law(
+                laws.devices[k], laws.pieces, state.flow[k], state.loss[k], state.slope[k],
+                laws.conduits.reynolds_per_flow[k], laws.method.laminar_to,
+            )  # fmt: skip
     if laws.tees.size:
         add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only)
-    for i in range(laws.special.size if only < 0 else 1):
-        k = int(laws.special[i]) if only < 0 else only
-        state.by_start[k] = state.by_end[k] = 1.0
-        if laws.ideal_speed_squared:
+    if laws.ideal_speed_squared:
+        for i in range(laws.special.size if only < 0 else 1):
+            k = int(laws.special[i]) if only < 0 else only
             start, end = state.head[wiring.start[k]], state.head[wiring.end[k]]
             imbalance, state.slope[k], state.by_start[k], state.by_end[k] = gas_law(
                 laws.devices[k], laws.z, laws.ideal_speed_squared, laws.gravity, state.flow[k], state.loss[k],

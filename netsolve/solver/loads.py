@@ -4,8 +4,21 @@ import math
 
 import numpy as np
 
-from netsolve.compiled import Flags, Floats
+from netsolve.compiled import Flags, Floats, Indices, kernel
 from netsolve.solver.layout import Layout
+
+
+@kernel
+def _add_up_demands(
+    base: Floats, pattern: Indices, further_node: Indices, further_base: Floats, further_pattern: Indices,
+    factors: Floats, multiplier: float, demand: Floats,
+) -> None:  # fmt: skip
+    for i in range(demand.size):
+        demand[i] = base[i] * factors[pattern[i]]
+    for n in range(further_node.size):
+        demand[further_node[n]] += further_base[n] * factors[further_pattern[n]]
+    for i in range(demand.size):
+        demand[i] *= multiplier
 
 
 class Loads:
@@ -72,13 +85,9 @@ class Loads:
 
     def demands(self, factors: Floats) -> Floats:
         """Of the junctions."""
-        junctions = slice(self.junctions)
-        demand = self.base[junctions] * factors.take(self.pattern[junctions])
-        if self._further_node.size:
-            demand += np.bincount(
-                self._further_node, self._further_base * factors.take(self._further_pattern), self.junctions
-            )
-        return demand * self.multiplier
+        demand, further = np.empty(self.junctions), (self._further_node, self._further_base, self._further_pattern)
+        _add_up_demands(self.base, self.pattern, *further, factors, float(self.multiplier), demand)
+        return demand
 
     def heads(self, factors: Floats, levels: Floats) -> Floats:
         """Of the other nodes."""

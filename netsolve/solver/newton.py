@@ -19,6 +19,7 @@ from netsolve.solver.floating import Floating, move_floating_parts
 from netsolve.solver.laws import EVERY, evaluate
 from netsolve.solver.modes import equation
 from netsolve.solver.ordering import Factors, Pattern
+from netsolve.solver.reductions import largest_size, total_size
 from netsolve.solver.review import find_errors, fit_modes_to_limits, review_modes, settle, stop_runaway
 
 CONVERGED, UNBALANCED, EXHAUSTED = range(3)
@@ -91,13 +92,12 @@ def _assemble(
 @inner
 def _flow_changes(wiring: Wiring, state: State, step: Floats, change: Floats) -> tuple[float, float, float]:
     """Fill `change` from the heads' step. Returns the largest change, the largest flow, and the descent promised."""
-    largest, fastest, descent = 0.0, 0.0, 0.0
+    descent = 0.0
     for k in range(change.size):
         drive = state.error[k] + state.by_start[k] * step[wiring.start[k]] - state.by_end[k] * step[wiring.end[k]]
         change[k] = state.work[k] * drive
-        largest, fastest = max(largest, abs(change[k])), max(fastest, abs(state.flow[k]))
         descent += change[k] * drive
-    return largest, fastest, descent
+    return largest_size(change), largest_size(state.flow), descent
 
 
 @inner
@@ -143,12 +143,9 @@ def newton(
     if cold:
         _start_cold(laws, wiring, state, typical_flow)
     fit_modes_to_limits(laws, state)
-    scale = 0.0
     for k in range(flow.size):
         change[k] = 0.0
-        scale = max(scale, typical_flow[k], abs(flow[k]))
-    for i in range(wiring.free):
-        scale += abs(wiring.demand[i])
+    scale = max(largest_size(typical_flow), largest_size(flow)) + total_size(wiring.demand)
     floating, fastest, correction, descent, balanced, on_line = 0, scale, math.inf, 0.0, False, False
     starting, diverted, collapsed = cold, 0, 0
     since_change, rounds, lot, best, stalled = 0, 0, 12345, math.inf, 0

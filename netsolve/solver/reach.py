@@ -41,11 +41,58 @@ class Reach:
         _spread(self._first, self._halves, self._far, passable, marked, np.empty(marked.size, dtype=np.int64))
         return marked
 
-    def cut_off(self, fixed: Flags, lower: Floats, upper: Floats, demand: Floats, has_outlet: Flags) -> Flags:
+
+@kernel
+def _join(start: Indices, end: Indices, joined: Flags, group: Indices) -> int:
+    """Number the groups of nodes that these links join, by union-find. `group` starts as 0, 1, 2 and so on."""
+    for k in range(start.size):
+        a, b = start[k], end[k]
+        while joined[k] and group[a] != group[b]:
+            if group[a] < group[b]:
+                a, b = b, a
+            above, group[a] = group[a], group[b]
+            a = above
+    count = 0
+    for i in range(group.size):  # a parent always comes before its child
+        if group[i] == i:
+            group[i] = count
+            count += 1
+        else:
+            group[i] = group[group[i]]
+    return count
+
+
+class Districts:
+    """The network shrunk to its gates: the few links that may stop a flow. Between them, every node reaches all."""
+
+    def __init__(self, start: Indices, end: Indices, fixed: Flags, is_gate: Flags) -> None:
+        self.is_gate, self.gates, self.of_node = is_gate, np.flatnonzero(is_gate), np.arange(fixed.size)
+        self.count = _join(start, end, ~is_gate, self.of_node)
+        self.reach = Reach(self.of_node[start[self.gates]], self.of_node[end[self.gates]], self.count)
+        self.fixed = self._holding(np.flatnonzero(fixed))
+
+    def _holding(self, nodes: Indices) -> Flags:
+        found = np.zeros(self.count, dtype=bool)
+        found[self.of_node[nodes]] = True
+        return found
+
+    def unreached(self, lower: Floats, upper: Floats) -> Indices:
+        """The nodes that no flow from a fixed head can enter, given each link's limits."""
+        reached = self.reach.spread(self.fixed, upper[self.gates] > 0, lower[self.gates] < 0)
+        return self.gates[:0] if reached.all() else np.flatnonzero(~reached.take(self.of_node))
+
+    def cut_off(self, lower: Floats, upper: Floats, inflows: Indices, demands: Indices, outlets: Indices) -> Flags:
         """Nodes with no open path to a fixed head, and parts that want flow but that no flow can enter."""
+        lower, upper, spread, has_outlet = (
+            lower[self.gates],
+            upper[self.gates],
+            self.reach.spread,
+            self._holding(outlets),
+        )
         usable = (lower != 0) | (upper != 0)
-        fed_by_inflow = self.spread(demand < 0, upper > 0, lower < 0)
-        connected = self.spread(fixed | (has_outlet & fed_by_inflow), usable, usable)
-        supplied = self.spread(fixed, upper > 0, lower < 0) | (fed_by_inflow & connected)
-        among_dry = usable & ~supplied[self.start] & ~supplied[self.end]
-        return ~connected | self.spread(~supplied & ((demand > 0) | has_outlet), among_dry, among_dry)
+        fed_by_inflow = spread(self._holding(inflows), upper > 0, lower < 0)
+        connected = spread(self.fixed | (has_outlet & fed_by_inflow), usable, usable)
+        supplied = spread(self.fixed, upper > 0, lower < 0) | (fed_by_inflow & connected)
+        among_dry = usable & ~supplied[self.reach.start] & ~supplied[self.reach.end]
+        starved = spread(~supplied & (self._holding(demands) | has_outlet), among_dry, among_dry)
+        return (~connected | starved).take(self.of_node)

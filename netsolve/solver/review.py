@@ -7,6 +7,7 @@ from netsolve.solver.arrays import AT_LOWER, AT_UPPER, HOLDING, NOTHING, OPEN, S
 from netsolve.solver.check import HEAD_TOLERANCE
 from netsolve.solver.floating import Floating
 from netsolve.solver.modes import equation, flow_in_mode, next_mode
+from netsolve.solver.reductions import dot, largest_size
 
 ROUNDING = 2e-15
 
@@ -67,13 +68,10 @@ def find_errors(laws: Laws, wiring: Wiring, state: State, flow_goal: float, chan
         if state.mode[k] != OPEN or laws.devices[k].deadband != 0.0:
             start, end = head[wiring.start[k]], head[wiring.end[k]]
             error[k] = equation(laws.devices[k], int(state.mode[k]), start, end, state.loss[k])[0]
-    missed, largest, overshoot = 0, 0.0, 0.0
+    missed = 0
     for k in range(error.size):
-        size = abs(error[k])
-        missed += not size <= min(abs(state.slope[k]) * flow_goal, 0.02 * HEAD_TOLERANCE) + allowed[k]
-        largest = max(largest, size)
-        overshoot -= error[k] * change[k]
-    return missed, largest, overshoot
+        missed += not abs(error[k]) <= min(abs(state.slope[k]) * flow_goal, 0.02 * HEAD_TOLERANCE) + allowed[k]
+    return missed, largest_size(error), -dot(error, change)
 
 
 @inner

@@ -129,7 +129,7 @@ class Switchboard:
             # EPANET lands on a level only to the second, and allows for that.
             slack = np.abs(moment.rise[self.level_tank]) if self.like_epanet and moment.rise is not None else 0.0
             reached = self.level_sign * (moment.levels[self.level_tank] - self.level_value) >= -slack - 1e-9
-            due = [self.on_level[n] for n in np.flatnonzero(reached)]
+            due = [self.on_level[n] for n in reached.nonzero()[0].tolist()]
         if self.timed:
             clock = round((moment.time + self.start_clock) % DAY, 6)
             due += self.timed.get(("time", moment.time), []) + self.timed.get(("clock", clock), [])

@@ -16,7 +16,7 @@ from netsolve.model.model import Key, Model
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 from netsolve.physics.conduits import FORMULAS
 from netsolve.physics.friction import METHODS
-from netsolve.solver.arrays import AT_LOWER, OPEN, Laws, Wiring, new_state
+from netsolve.solver.arrays import AT_LOWER, CONSTANT_POWER, OPEN, Laws, Wiring, new_state
 from netsolve.solver.branches import Branches
 from netsolve.solver.floating import new_floating
 from netsolve.solver.layout import layout_of
@@ -24,7 +24,7 @@ from netsolve.solver.links import tees_of, write_links
 from netsolve.solver.loads import Loads
 from netsolve.solver.ordering import Pattern, analyse, new_factors
 from netsolve.solver.outlets import find_outlets, write_outlets
-from netsolve.solver.reach import Reach
+from netsolve.solver.reach import Districts, Reach
 
 # A change to one of these keys alters which branches there are, or more of them than one.
 STRUCTURAL = ("from", "to", "leakage", "tee", "emitter", "pressure_driven", "demands")
@@ -80,24 +80,35 @@ class System:
         self.allowances: dict[int, float] = {}  # what such a link may pass nonetheless
         self.stalled: set[int] = set()  # pumps stopped since their flow has nowhere to go
         self.commanded: set[int] = set()
+        self.power_pumps: list[int] = []  # those of constant power that may run,
+        self.duty_pumps: list[int] = []  # and those that impose a flow
         self.lower, self.upper = self.branches.lower.copy(), self.branches.upper.copy()
         self._tank_states: tuple[bytes, bytes] = (b"", b"")
         self._shut_ways: list[tuple[int, bool]] = []  # each such link, and whether it is forward flow that is shut
         self._unreached: Indices = np.zeros(0, dtype=np.int64)
+        self._dead = self._unreached  # the branches at nodes that are cut off
         self._dry_signs = b""
+        self._districts = Districts(layout.start, layout.end, self.fixed, self._likely_gates())
+        self._as_written: dict[int, Values] = {}  # the records behind the branches of links that have since changed
         self._period: int | None = None
         self._limits_stale = self._demands_stale = True
         self.lent = self._numbers_lent = False  # whether a result shares `layout`
-        self.laws = self._laws(np.zeros(0, dtype=np.uint32))
+        self.laws = self._laws()
 
-    def _laws(self, special: Indices) -> Laws:
+    def _likely_gates(self) -> Flags:
+        layout = self.layout
+        gates = self.fixed[layout.start] | self.fixed[layout.end]
+        gates[layout.spans["valves"].start :] = True
+        return gates | (self.branches.lower[: self.link_count] >= 0)
+
+    def _laws(self) -> Laws:
         layout, branches, option = self.layout, self.branches, self.layout.model.setting
         medium = layout.medium
         gas = (medium.ideal_speed_squared, medium.gas.z) if isinstance(medium, GasMedium) else (0.0, branches.pieces)
         return Laws(
             branches.conduits, FORMULAS[option("options", "headloss")], METHODS[option("options", "friction")],
-            layout.spans["pipes"].stop, layout.spans["fittings"].stop, layout.medium.gravity, branches.devices, special,
-            branches.pieces, self.tees, *gas,
+            layout.spans["pipes"].stop, layout.spans["fittings"].stop, layout.medium.gravity, branches.devices,
+            np.zeros(0, dtype=np.uint32), branches.pieces, self.tees, *gas,
         )  # fmt: skip
 
     def own_layout(self, numbers: bool = True) -> None:
@@ -154,25 +165,28 @@ class System:
         if not rows:
             return
         write_links(self.layout, branches, rows)
+        for k in rows:
+            self._as_written.pop(k, None)
         if self.tees.size:
             self.tees = tees_of(self.layout)
         self.limits_changed()
 
     def command(self, k: int, record: Values) -> None:
         """Put a link in the state that a control or a pattern calls for, until `rewind`."""
-        self.own_layout(numbers=False)
-        self.layout.link_records[k] = record
+        self._replace(k, record)
         self.commanded.add(k)
-        self.rewrite([k])
+
+    def _replace(self, k: int, record: Values) -> None:
+        """The branch waits for `refresh`, since a rewind and the same command again often leave it as it was."""
+        self.own_layout(numbers=False)
+        self._as_written.setdefault(k, self.layout.link_records[k])
+        self.layout.link_records[k] = record
 
     def rewind(self) -> None:
         """Back to time zero, with every link as the model has it."""
-        if self.commanded:
-            self.own_layout(numbers=False)
-            for k in self.commanded:
-                self.layout.link_records[k] = self.layout.model.tables[self.layout.link_table(k)][self.layout.links[k]]
-            self.rewrite(self.commanded)
-            self.commanded = set()
+        for k in self.commanded:
+            self._replace(k, self.layout.model.tables[self.layout.link_table(k)][self.layout.links[k]])
+        self.commanded = set()
         levels = self.loads.first_level.copy()
         self.set_time(0.0, levels, *self.loads.full_and_empty(levels))
 
@@ -210,6 +224,9 @@ class System:
 
     def refresh(self) -> None:
         """Bring the compiled arrays up to date with every change made so far."""
+        if self._as_written:
+            written, self._as_written = self._as_written, {}
+            self.rewrite(k for k, record in written.items() if record != self.layout.link_records[k])
         if self._demands_stale and not self._limits_stale and self._unreached.size:
             self._limits_stale = np.sign(self.requested[self._unreached]).tobytes() != self._dry_signs
         if self._demands_stale and self.outlets.consumers:
@@ -222,7 +239,7 @@ class System:
             self._limits_stale = True
         if self._limits_stale:
             self._refresh_limits()
-        if self._demands_stale or self._limits_stale:
+        if self._demands_stale:
             self.wiring.demand[self.point[: self.loads.junctions]] = self.fixed_demand()
         self._demands_stale = self._limits_stale = False
 
@@ -248,17 +265,20 @@ class System:
         for k in self.stalled:
             lower[k] = upper[k] = 0.0
 
-        self._unreached = np.flatnonzero(~self.reach.spread(self.fixed, upper[links] > 0, lower[links] < 0))
+        stops = (lower[links] >= 0) | (upper[links] <= 0)
+        if (stops > self._districts.is_gate).any():
+            self._districts = Districts(self.layout.start, self.layout.end, self.fixed, stops | self._districts.is_gate)
+        self._unreached = self._districts.unreached(lower, upper)
         self._dry_signs = np.sign(self.requested[self._unreached]).tobytes()
-        self.isolated = np.zeros(self.fixed.size, dtype=bool)
-        if self._unreached.size:
-            demand, has_outlet = np.zeros(self.fixed.size), np.zeros(self.fixed.size, dtype=bool)
-            demand[: self.loads.junctions] = self.requested
-            has_outlet[self.outlets.node[upper[self.link_count :] > 0]] = True
-            self.isolated = self.reach.cut_off(self.fixed, lower[links], upper[links], demand, has_outlet)
-            dead = np.append(self.isolated, False)[self.ends].any(axis=0)
-            lower[dead] = upper[dead] = 0.0
-        self.wiring.anchor[self.point[:-1]] = self.isolated
+        if self._unreached.size or self.isolated.any():
+            wanted, outlets = self.requested, self.outlets.node[upper[self.link_count :] > 0]
+            demands = self._unreached[wanted[self._unreached] > 0]
+            isolated = self._districts.cut_off(lower, upper, np.flatnonzero(wanted < 0), demands, outlets)
+            if not np.array_equal(isolated, self.isolated):
+                self.isolated, self._dead = isolated, np.flatnonzero(np.append(isolated, False)[self.ends].any(axis=0))
+                self.wiring.anchor[self.point[:-1]] = isolated
+                self._demands_stale = True
+            lower[self._dead] = upper[self._dead] = 0.0
 
         reopened = np.flatnonzero((self.lower == self.upper) & (lower != upper))
         state.mode[reopened] = branches.first_mode[reopened]
@@ -269,7 +289,11 @@ class System:
         plain = self.laws.special[~is_special[self.laws.special]]
         state.mode[plain], state.by_start[plain], state.by_end[plain] = OPEN, 1.0, 1.0
         branches.devices["lower"][special], branches.devices["upper"][special] = lower[special], upper[special]
-        self.lower, self.upper, self.laws = lower, upper, self._laws(special.astype(np.uint32))
+        self.lower, self.upper = lower, upper
+        self.laws = self.laws._replace(special=special.astype(np.uint32), tees=self.tees, pieces=branches.pieces)
+        pumps = np.arange(self.layout.spans["pumps"].start, self.layout.spans["pumps"].stop)
+        self.power_pumps = pumps[(branches.devices["law"][pumps] == CONSTANT_POWER) & (upper[pumps] > 0)].tolist()
+        self.duty_pumps = pumps[lower[pumps] != 0].tolist()
 
     def start_cold(self) -> None:
         self.state.mode[:] = self.branches.first_mode

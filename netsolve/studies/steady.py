@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from netsolve.errors import SolveError
+from netsolve.garbage import without_collection
 from netsolve.model import paths
 from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
@@ -19,6 +20,7 @@ from netsolve.solver.system import System
 class Steady:
     """A prepared system at time zero. Every study drives one of these."""
 
+    @without_collection()
     def __init__(self, model: Model, method: str = "newton") -> None:
         self.method = method_named(method)
         self.system = System(model.copy())

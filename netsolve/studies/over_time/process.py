@@ -56,7 +56,7 @@ class Process:
         """Take on these contents. What is above the brim spills; what is beyond a limit by rounding is dropped."""
         tanks = self.tanks
         self.time, self.volume = time, np.minimum(np.maximum(volume, tanks.least), tanks.most)
-        if tanks.overflows.any():
+        if tanks.any_overflows:
             self.spill = self.spill + np.maximum(volume - tanks.most, 0.0) * tanks.overflows
         self.levels = tanks.levels(self.volume)
 
@@ -83,8 +83,8 @@ class Process:
     def _find_limits(self) -> None:
         tanks, room, spare = self.tanks, self.tanks.most - self.volume, self.volume - self.tanks.least
         if self.like_epanet:  # as in EPANET, a tank that is within a second's flow of its limit counts as there
-            self.last_filling = np.where(self.inflow > 0, self.inflow, self.last_filling)
-            self.last_draining = np.where(self.inflow < 0, -self.inflow, self.last_draining)
+            np.putmask(self.last_filling, self.inflow > 0, self.inflow)
+            np.putmask(self.last_draining, self.inflow < 0, -self.inflow)
             full, empty = room <= self.last_filling, spare <= self.last_draining
         else:
             full, empty = room <= 1e-10 * tanks.area, spare <= 1e-10 * tanks.area

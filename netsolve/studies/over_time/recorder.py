@@ -69,7 +69,8 @@ class Recorder:
         if self._heights_of is not system.layout.elevation:
             self._heights_of, self._heights = system.layout.elevation, np.zeros(system.wiring.free)
             self._heights[system.point[: system.wiring.free]] = system.layout.elevation[: system.wiring.free]
-        lowest = (system.state.head[: system.wiring.free] - self._heights).min(initial=np.inf)
+        above = system.state.head[: system.wiring.free] - self._heights
+        lowest = above[above.argmin()] if above.size else np.inf
         reasons: list[object] = []
         if lowest < self._lowest:
             self._lowest, reasons = lowest, ["lowest"]

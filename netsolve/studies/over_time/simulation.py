@@ -2,13 +2,13 @@
 
 import math
 from collections import deque
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
 from netsolve.errors import InputError, SolveError
+from netsolve.garbage import without_collection
 from netsolve.model import paths
 from netsolve.model.schema import TIME
 from netsolve.network import Network, model_of
@@ -31,6 +31,7 @@ COARSE_ERROR = 0.02  # m
 class Simulation:
     """A run that is moved on by `step`, and whose network may be changed between steps. The original is left alone."""
 
+    @without_collection()
     def __init__(
         self,
         network: Network,
@@ -118,10 +119,9 @@ class Simulation:
                 done(self.time)
         return self._so_far()
 
-    @contextmanager
-    def _timed_errors(self) -> Iterator[None]:
+    def _timing_errors(self, work: Callable[..., None], *arguments: float) -> None:
         try:
-            yield
+            work(*arguments)
         except SolveError as error:
             failure = SolveError(f"At {clock_text(self.time)} ({self.time:.10g} s): {error}", error.elements)
             failure.time, failure.run, self._settled = self.time, self._so_far(), False
@@ -131,8 +131,7 @@ class Simulation:
         if self._settled:
             return
         process = self._process
-        with self._timed_errors():
-            process.settle()
+        self._timing_errors(process.settle)
         self._settled = True
         self._recorder.see(process, self._clock.reports_at(process.time))
         if process.board.hunting:
@@ -147,8 +146,7 @@ class Simulation:
             return self._settle()
         start, inflow, spill = process.time, process.inflow, process.spill
         before = len(process.switches), len(process.tank_events), process.system.loads.period(start)
-        with self._timed_errors():
-            self._stepper.advance(until)
+        self._timing_errors(self._stepper.advance, until)
         self._settled = False
         self._settle()
         for n in np.flatnonzero(process.spill > spill):

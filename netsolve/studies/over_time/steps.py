@@ -1,4 +1,6 @@
-"""Moving a process on in time. Either kind of step ends exactly where a tank reaches a limit or a switch's level."""
+"""Moving a process on in time. A step ends where a tank reaches a limit or a switch's level: exactly, or under
+EPANET's conventions at the nearest second.
+"""
 
 import math
 from collections.abc import Callable
@@ -76,12 +78,15 @@ class Stepper:
         process, marks = self.process, self.marks
         start, volume, inflow, reached = process.time, process.volume, process.inflow, -1
         gap, closing = marks.ahead(volume), marks.way * inflow[marks.tank]
-        due = np.flatnonzero((gap > marks.near) & (gap < closing * (stop - start)))
+        due = ((gap > marks.near) & (gap < closing * (stop - start))).nonzero()[0]
         if due.size:
             seconds = gap[due] / closing[due]
+            if process.like_epanet:  # its hourly steps can swell a fraction of a second into centimetres
+                seconds = np.floor(seconds + 0.5)
             for n in np.argsort(seconds):
-                if marks.matters(due[n], self.dwell > 0):
-                    stop, reached = max(start + seconds[n], math.nextafter(start, math.inf)), due[n]
+                if seconds[n] > 0 and marks.matters(due[n], self.dwell > 0):
+                    stop = min(max(start + seconds[n], math.nextafter(start, math.inf)), stop)
+                    reached = -1 if process.like_epanet else due[n]
                     break
         if process.like_epanet and process.board.rules:
             early = self._first_rule_to_act(stop)

@@ -36,6 +36,7 @@ class Tanks:
             loads.max_level.copy(),
             loads.overflows.copy(),
         )
+        self.any_overflows = bool(self.overflows.any())
         self.offset = np.array([tank.get("min_volume", math.nan) for tank in self.records]) - self.area * self.min_level
         self.offset = np.nan_to_num(self.offset, nan=0.0)
         self.least, self.most = self.volumes(self.min_level), self.volumes(self.max_level)
@@ -53,7 +54,7 @@ class Tanks:
         self.inward = (layout.end[self.links] == nodes).astype(float) - (layout.start[self.links] == nodes)
 
     def inflows(self, flow: Floats) -> Floats:
-        return self.inward @ flow[self.links]
+        return self.inward.dot(flow.take(self.links))
 
     def volume_at(self, n: int, level: float) -> float:
         tank: Values = self.records[n]

@@ -1,0 +1,29 @@
+"""Sums and maxima in forms that vectorise. Taken in order, each would wait for the one before."""
+
+from netsolve.compiled import Floats, inner, summing
+from netsolve.physics.elementary import bits_of, float_from
+
+
+@inner
+def largest_size(values: Floats) -> float:
+    """The largest magnitude, or NaN if there is one. Positive floats sort as their bits do."""
+    bits = 0
+    for k in range(values.size):
+        bits = max(bits, bits_of(abs(values[k])))
+    return float_from(bits)
+
+
+@summing
+def dot(first: Floats, second: Floats) -> float:
+    total = 0.0
+    for k in range(first.size):
+        total += first[k] * second[k]
+    return total
+
+
+@summing
+def total_size(values: Floats) -> float:
+    total = 0.0
+    for k in range(values.size):
+        total += abs(values[k])
+    return total

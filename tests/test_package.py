@@ -1,0 +1,96 @@
+import ast
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import netsolve
+
+ROOT = Path(__file__).parents[1]
+LAYERS = (
+    "errors", "compiled", "garbage", "progress", "physics", "model", "io", "network", "solver", "results", "studies",
+    "report", "cli",
+)  # fmt: skip
+
+
+def import_graph():
+    files = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("netsolve/**/*.py")}
+    graph = nx.DiGraph()
+    for module, path in files.items():
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            names = [alias.name for alias in node.names] if isinstance(node, ast.Import | ast.ImportFrom) else []
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0, module
+                names = [f"{node.module}.{name}" if f"{node.module}.{name}" in files else node.module for name in names]
+            graph.add_edges_from((module.removesuffix(".__init__"), name) for name in names)
+    return graph
+
+
+def test_imports_run_one_way():
+    graph = import_graph()
+    inner = [(a, b) for a, b in graph.edges if a.count(".") and b.split(".")[0] == "netsolve" and "__main__" not in a]
+    assert len(inner) > 100
+    assert [(a, b) for a, b in inner if LAYERS.index(a.split(".")[1]) < LAYERS.index(b.split(".")[1])] == []
+    assert list(nx.simple_cycles(graph)) == []
+    assert not {name.split(".")[0] for name in graph} & {"epanet", "wntr", "pandapipes", "pytest", "hypothesis"}
+
+
+def test_the_public_names_are_documented_where_they_are_defined():
+    assert [name for name in netsolve.__all__ if not getattr(netsolve, name).__doc__] == []
+
+
+def run(*words, cwd=ROOT, **environment):
+    done = subprocess.run([*map(str, words)], cwd=cwd, env=os.environ | environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done
+
+
+def test_a_plain_solve_leaves_the_slow_imports_alone():
+    script = (
+        "import sys, netsolve; netsolve.solve(netsolve.read('networks/cooling-water.toml')).pipes; print(*sys.modules)"
+    )
+    loaded = set(run(sys.executable, "-c", script).stdout.split())
+    assert "numba" in loaded and not loaded & {"matplotlib", "CoolProp", "pint", "openpyxl", "distributed", "jinja2"}
+
+
+@pytest.fixture(scope="module")
+def repository(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("source")
+    for name in ("netsolve", "networks"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, folder)
+    return folder
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_it_works_installed_outside_the_checkout(repository, tmp_path, source):
+    pip, plain = (sys.executable, "-m", "pip"), ("-q", "--no-deps", "--no-build-isolation")
+    if source == "wheel":
+        run(*pip, "wheel", *plain, "-w", tmp_path, repository)
+        [package] = tmp_path.glob("*.whl")
+    elif not shutil.which("git"):
+        pytest.skip("git is not installed")
+    else:
+        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=", "commit", "-m", "test"]):
+            run("git", *words, cwd=repository)
+        package = f"git+{repository.as_uri()}"
+    run(*pip, "install", *plain, "--target", site := tmp_path / "site", package)
+    for folder in site.glob("**/__pycache__"):  # a file in its place makes the install unwritable even for root
+        shutil.rmtree(folder)
+        folder.touch()
+    home = {"PYTHONPATH": str(site), "XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+
+    def python(*words):
+        return run(sys.executable, *words, cwd=tmp_path, **home)
+
+    assert str(site) in python("-c", "import netsolve; print(netsolve.__file__)").stdout
+    (tmp_path / "plant.toml").write_text(python("-m", "netsolve", "example", "transfer").stdout, "utf-8")
+    first, second = (python("-m", "netsolve", "size-pump", "plant.toml") for _ in range(2))
+    assert "NPSH" in first.stdout and "compiling" in first.stderr and "compiling" not in second.stderr
+    python("-m", "netsolve", "report", "plant.toml", "-o", "plant.html")
+    assert "<table" in (tmp_path / "plant.html").read_text("utf-8")
