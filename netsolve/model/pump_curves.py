@@ -72,12 +72,11 @@ class PumpCurves:
 
     @cached_property
     def _efficiency_points(self) -> tuple[list[float], list[float]]:
-        own = self.pump.get("efficiency_curve")
-        return (
-            ([self.medium.flow(q) for q in own["flow"]], list(own["efficiency"]))
-            if own
-            else (self.flows, self.efficiencies)
-        )
+        if not (own := self.pump.get("efficiency_curve")):
+            return self.flows, self.efficiencies
+        # Like the head curve, it was measured on water.
+        by_flow, by_value = (max(self.viscous.flow, 1e-6), self.viscous.efficiency) if self.viscous else (1.0, 1.0)
+        return [self.medium.flow(q) * by_flow for q in own["flow"]], [each * by_value for each in own["efficiency"]]
 
     @cached_property
     def _efficiency_pieces(self) -> Floats:
