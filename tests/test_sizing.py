@@ -221,6 +221,31 @@ def test_combined_and_system_curves_cross_at_the_solved_point(arrangement, secon
     assert netsolve.system_curve(net, ["A", "B"], [flow], arrangement=arrangement)["head"][0] == approx(head(flow))
 
 
+def test_a_catalogue_is_ranked_for_the_rated_duty_and_the_worst_npsh(command, saved, tmp_path):
+    net = lift()
+    net.add_scenario("full", {"tanks.T.level": 4.0})
+    net.add_scenario("low", {"reservoirs.sump.elevation": -2.0})
+    netsolve.write(net, file := tmp_path / "lift.toml")
+    rows = ["good,10,60,3", "thirsty,10,60,7", f"weak,10,{lift_head(0.01) + 1},3"]
+    pumps = saved("\n".join(["name,flow [L/s],head [m],npshr [m]", *rows]), "pumps.csv")
+    words = ("size-pump", file, "--flow-margin", "10%", "--head-margin", "5%", "--catalogue", pumps)
+    found = json.loads(command(*words, "--format", "json").out)["candidates"]
+    head = 1.05 * (lift_head(0.011) + 3)
+    npsha = (101325 - 2339) / WEIGHT - 4 - pipe_loss(0.011, 10, 0.1, 5e-5)
+    # One point stands for the parabola 80·trim² − 20·(q/10 L/s)².
+    assert found["good"]["trim"] == approx(((head + 20 * 1.1**2) / 80) ** 0.5)
+    assert (found["good"]["scenario"], found["good"]["npsh_margin"]) == ("full", approx(npsha - 3))
+    assert "too little NPSH in 'low'" in found["thirsty"]["reason"] and "too small" in found["weak"]["reason"]
+    assert f"at {head:.4g} m (full). NPSH is checked in every" in " ".join(command(*words).out.split())
+    assert "(low). No other scenario" in " ".join(command(*words, "--scenario", "low").out.split())
+
+
+def test_a_trim_just_below_its_limit_shows_a_decimal(saved):
+    head = lift_head(0.01) / (4 / 3 * 0.798**2 - 1 / 3)
+    table = netsolve.select_pump(lift(), "P", saved(f"name,flow [L/s],head [m]\nbig,10,{head}", "pumps.csv"))
+    assert "a trim to 79.8%, below 80%" in table["reason"]["big"]
+
+
 def test_selection_ranks_and_gives_reasons():
     net = netsolve.read(NETWORKS / "transfer.toml")
     table = netsolve.select_pump(net, "P1", CATALOGUE)

@@ -8,7 +8,7 @@ import typer
 
 from netsolve.cli.options import Encoding, File, Format, Scenario, Settings, Style, Units, load, units_for
 from netsolve.errors import InputError, SolveError
-from netsolve.model.display import Display
+from netsolve.model.display import Display, rounded
 from netsolve.network import model_of
 from netsolve.physics.sizes import size_named
 from netsolve.report import axes, datasheet, export, terminal
@@ -83,7 +83,14 @@ def size_pump(
             pump_sizing.size_pump_scenarios(network, pump, flow, **asked), pump_sizing.MEASURES, shown
         )
     if catalogue:
-        ranked = selection.select_pump(network, pump, catalogue, flow, min_pressure=pressures)
+        # A scenario without a head has the pump out of service, or has no answer, which is reported below.
+        also = list(more["scenarios"]["head"].iloc[1:].dropna().index) if "scenarios" in more else []
+        ranked = selection.select_pump(
+            network, pump, catalogue, flow,
+            min_pressure=pressures, flow_margin=flow_margin, head_margin=head_margin, also=also,
+        )  # fmt: skip
+        if scenario is not None:
+            ranked["scenario"] = scenario
         more["candidates"] = _converted(ranked, selection.MEASURES, shown)
     if style is Format.table:
         _print_pump(network.title, sheet, shown, **more)
@@ -94,6 +101,17 @@ def size_pump(
         axes.save_picture(drawn, plot)
     if "scenarios" in more and (failed := more["scenarios"]["error"]).any():
         raise SolveError("\n".join(f"Scenario '{name}': {error}" for name, error in failed.items() if error))
+
+
+def _basis(candidates: pd.DataFrame, several: bool) -> str:
+    """The duty that a catalogue's pumps were chosen for, in words."""
+    units, rows = candidates.attrs["units"], candidates[["scenario", "rated_flow", "rated_head"]].drop_duplicates()
+    duties = " or ".join(
+        f"{rounded(flow)} {units['rated_flow']} at {rounded(head)} {units['rated_head']} ({name})"
+        for name, flow, head in rows.itertuples(index=False)
+    )
+    scope = "NPSH is checked in every scenario." if several else "No other scenario is checked."
+    return f"The catalogue's pumps are trimmed for {duties}. {scope}"
 
 
 def _print_pump(
@@ -121,6 +139,7 @@ def _print_pump(
             if note not in notes
         ]
     if candidates is not None:
+        out.print(terminal.printable(f"\n{_basis(candidates, scenarios is not None)}"))
         suitable = candidates[candidates["suitable"]]
         terminal.print_frame(
             out,

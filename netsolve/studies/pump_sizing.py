@@ -48,6 +48,17 @@ def pump_in_place(model: Model, pump: str | None, min_pressure: Mapping[str, Any
     return PumpInPlace(model, chosen(model, "pumps", pump), asked)
 
 
+def margins(model: Model, flow_margin: Any, head_margin: Any) -> tuple[float, float]:
+    return argument(model, "flow_margin", flow_margin, MARGIN), argument(model, "head_margin", head_margin, MARGIN)
+
+
+def rated_duty(place: PumpInPlace, duty: Duty, more_flow: float, more_head: float) -> Duty:
+    """What the network needs at the raised flow, plus the margin on head."""
+    flow = duty.flow * (1 + more_flow)
+    raised = place.beside(duty, flow) if more_flow else duty
+    return Duty(raised.frames, flow, raised.head + abs(raised.head) * more_head, raised.npsha)
+
+
 def _as_it_would_run(place: PumpInPlace, duty: Duty) -> PumpCurves:
     """A pump with a curve is taken at the speed that meets the duty."""
     pump = place.running()
@@ -137,10 +148,7 @@ def datasheet(
     place: PumpInPlace, flow: Any = None, flow_margin: Any = 0, head_margin: Any = 0, motor: str = "iec"
 ) -> dict[str, Any]:
     model = place.model
-    more_flow, more_head = (
-        argument(model, "flow_margin", flow_margin, MARGIN),
-        argument(model, "head_margin", head_margin, MARGIN),
-    )
+    more_flow, more_head = margins(model, flow_margin, head_margin)
     standard = argument(model, "motor", motor, Choice(words=MOTORS))
     duty = place.duty(argument(model, "flow", flow, FLOW))
     sheet = _figures(place, duty, more_flow, more_head, standard)
@@ -159,10 +167,7 @@ def _figures(place: PumpInPlace, duty: Duty, more_flow: float, more_head: float,
     model, layout = place.model, place.layout
     parts, path, governor = split_head(duty, place.row)
     notes, curves, pressure = duty.notes, _as_it_would_run(place, duty), duty.frames.nodes.pressure
-    rated = duty
-    if more_flow:
-        rated = place.beside(duty, duty.flow * (1 + more_flow))
-    rated = Duty(rated.frames, duty.flow * (1 + more_flow), rated.head + abs(rated.head) * more_head, rated.npsha)
+    rated = rated_duty(place, duty, more_flow, more_head)
     hydraulic, efficiency, shaft = _power(place, duty.flow, duty.head, curves)
     rated_shaft = _power(place, rated.flow, rated.head, _as_it_would_run(place, rated))[2]
     kilowatt_hours = shaft / 1e3 * model.setting("energy", "hours_per_year")
