@@ -1,0 +1,88 @@
+"""Warnings on where a pump runs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netsolve.model.display import Display
+from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
+from netsolve.results.frames import Frames
+from netsolve.results.warnings.notice import Notice
+from netsolve.solver.check import HEAD_TOLERANCE
+
+
+def pump_duties(frames: Frames, shown: Display) -> Iterator[Notice]:
+    pumps, answer, option = frames.pumps, frames.answer, frames.layout.model.setting
+    for n in np.flatnonzero(~pumps.off).tolist():
+        name, flow, head, curves, k = (
+            pumps.names[n],
+            pumps.flow[n],
+            pumps.head[n],
+            pumps.curves[n],
+            pumps.rows.start + n,
+        )
+        if flow == 0:
+            if k in answer.stalled:
+                dead_end = ", and at constant power no finite head exists" if "hydraulic_power" in curves.pump else ""
+                why = f"its flow has no way through{dead_end}, so it is taken as stopped"
+            elif k in answer.tank_limited and answer.upper[k] == 0:
+                why = f"tank '{frames.layout.nodes[answer.tank_limited[k][0]]}' is {answer.tank_limited[k][1]}"
+            elif np.isnan(head):
+                why = "it is cut off from every source"
+            elif curves.curve and head > curves.head(0.0) + HEAD_TOLERANCE:
+                why = (
+                    f"the lift of {shown.text('head', head)} is above its shut-off head of"
+                    f" {shown.text('head', curves.head(0.0))}"
+                )
+            else:
+                why = f"nothing takes flow at its head of {shown.text('head', head)}"
+            yield Notice(name, "no-flow", f"It delivers nothing: {why}.")
+            continue
+        if curves.curve and not (span := curves.flow_range)[0] * (1 - 1e-9) <= flow <= span[1] * (1 + 1e-9):
+            covered = " to ".join(shown.text("flow", each) for each in span)
+            yield Notice(
+                name,
+                "off-curve",
+                f"It runs at {shown.text('flow', flow)}, outside its curve ({covered}), which is extrapolated.",
+            )
+        elif head < -HEAD_TOLERANCE:
+            yield Notice(
+                name,
+                "off-curve",
+                f"No pump is needed: this flow passes with {shown.text('head', -head)} of head to spare.",
+            )
+        if curves.curve and head > curves.head(0.0) + HEAD_TOLERANCE:
+            yield Notice(
+                name,
+                "unstable",
+                "It runs above its shut-off head, on a humped curve, where it may surge or fail to start.",
+            )
+        if pumps.npsha[n] < 0 or pumps.npsh_margin[n] < option("options", "min_npsh_margin"):
+            needs = (
+                f"it requires {shown.text('head', pumps.npshr[n])}"
+                if pumps.npshr[n] >= 0
+                else "the liquid boils before it gets there"
+            )
+            yield Notice(
+                name,
+                "npsh",
+                f"NPSH available is {shown.text('head', pumps.npsha[n])}, and {needs}. Lower the pump, or ease its"
+                " suction line.",
+            )
+        elif pumps.npshr[n] >= 0 and np.isnan(pumps.npsha[n]):
+            yield Notice(name, "npsh", "Its NPSH cannot be checked. Give the fluid a vapour_pressure.")
+        least, most = option("options", "min_bep_fraction"), option("options", "max_bep_fraction")
+        if pumps.bep_fraction[n] < least or pumps.bep_fraction[n] > most:
+            yield Notice(
+                name,
+                "bep",
+                f"It runs at {pumps.bep_fraction[n]:.0%} of its best-efficiency flow, outside {least:.0%} to"
+                f" {most:.0%}.",
+            )
+        if curves.viscous and curves.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
+            yield Notice(
+                name,
+                "out-of-range",
+                f"Its viscosity correction has B = {curves.viscous.parameter:.0f}, and holds only below"
+                f" {VISCOSITY_PARAMETER_LIMIT:.0f}.",
+            )
