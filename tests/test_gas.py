@@ -308,3 +308,12 @@ def test_a_gas_line_is_sized_for_a_flow():
 def test_the_terminal_says_the_reference_state(command):
     out = command("solve", NETWORKS / "fuel-gas.toml").out
     assert "Sm3/h are at 15 °C" in out and "barg" in out and "Mach" in out
+
+
+def test_an_overload_also_names_the_link_that_loses_most_on_the_way():
+    # With the same bore, the long pipe has 99 % of fL/D, and the short one at its end is where the gas reaches c.
+    links = [("pipe", "long", "A", "B", FIXED | {"length": 990}), ("pipe", "short", "B", "C", FIXED | {"length": 10})]
+    aside = ("pipe", "aside", "A", "D", FIXED | {"length": 5000, "diameter": 0.01})
+    with pytest.raises(SolveError, match=r"'short' chokes.*on the way in pipe 'long'") as caught:
+        netsolve.solve(network({"A": at(8e5), "C": {"demand": 5.0}, "D": at(1e4)}, *links, aside, fluid=GAS))
+    assert list(caught.value.elements) == ["short", "long"]

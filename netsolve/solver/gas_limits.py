@@ -1,5 +1,6 @@
 """Why a gas network has no answer: it chokes, or it condenses."""
 
+from collections import defaultdict
 from collections.abc import Callable
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from netsolve.errors import SolveError
 from netsolve.model.display import as_written
 from netsolve.model.medium import GasMedium
-from netsolve.solver.arrays import GAS_LINE, GAS_VALVE
+from netsolve.solver.arrays import GAS_LINE, GAS_VALVE, HOLDING, HOLDS_TO
 from netsolve.solver.system import System
 
 
@@ -61,6 +62,20 @@ def carried_share(system: System, solves: Callable[[], bool]) -> float:
         demand[:] = full
 
 
+def _greatest_loss_ahead(system: System, k: int, drops: np.ndarray) -> int:
+    """Among link `k` and those that feed it. A valve that holds its outlet pressure hides what lies ahead of it."""
+    count, feeding = system.link_count, defaultdict(list)
+    flow, start, end = system.state.flow[:count], system.layout.start, system.layout.end
+    inlets, outlets = np.where(flow >= 0, start, end), np.where(flow >= 0, end, start)
+    holding = (system.state.mode[:count] == HOLDING) & (system.branches.devices["holds"][:count] == HOLDS_TO)
+    for n in np.flatnonzero((flow != 0) & ~holding & ~system.fixed[outlets]).tolist():
+        feeding[outlets[n]].append(n)
+    found = [k]
+    for n in found:
+        found += feeding.pop(inlets[n], [])
+    return max(found, key=lambda n: drops[n])
+
+
 def overloaded(system: System, medium: GasMedium, share: float) -> SolveError | None:
     """Name the link that chokes at this share of the demands, if one does."""
     layout, devices, flow = system.layout, system.branches.devices, system.state.flow
@@ -79,9 +94,13 @@ def overloaded(system: System, medium: GasMedium, share: float) -> SolveError | 
         return None
     k, shown = int(nearness.argmax()), as_written(layout.model)
     in_mass = "" if shown.unit("flow").name == "kg/s" else f" ({abs(flow[k]):.4g} kg/s)"
+    worst, remedy = _greatest_loss_ahead(system, k, inlet - outlet), "Enlarge it"
+    if worst != k:
+        lost = shown.text("pressure", inlet[worst] - outlet[worst])
+        remedy = f"Most pressure is lost on the way in {layout.link_label(worst)}: {lost}. Enlarge one or both"
     return SolveError(
         f"The demand cannot be carried: {layout.link_label(k)} chokes at {shown.text('flow', abs(flow[k]))}{in_mass}, "
-        f"when the demands reach {100 * share:.4g} % of what is asked. Enlarge it, raise the pressure ahead of it, or "
+        f"when the demands reach {100 * share:.4g} % of what is asked. {remedy}, raise the pressure ahead, or "
         "lower the demands.",
-        [layout.links[k]],
+        [layout.links[n] for n in dict.fromkeys((k, worst))],
     )
