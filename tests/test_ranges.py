@@ -2,8 +2,13 @@
 
 import math
 
+import pytest
+from by_hand import ATMOSPHERE, WATER, area, darcy
+from fluids.control_valve import Reynolds_valve
+from fluids.fittings import bend_rounded
+from fluids.flow_meter import C_Reader_Harris_Gallagher, differential_pressure_meter_solver, dP_orifice
 from pytest import approx
-from small import network
+from small import NETWORKS, PIPE, network, through, warned
 
 import netsolve
 
@@ -23,3 +28,109 @@ def test_an_efficiency_curve_is_derated_with_the_head():
     net = pumped(OIL, c_q * 100 / 3600, rpm=2950, viscosity_correction=True, efficiency_curve=own)
     pump = netsolve.solve(net).pumps.loc["P"]
     assert (pump["efficiency"], pump["bep_fraction"]) == approx((0.7 * c_eta, 1))
+
+
+def doubts(result):
+    return " ".join(warned(result, "out-of-range").values())
+
+
+def test_a_water_curve_in_oil_is_flagged_in_the_result_and_on_the_datasheet():
+    # B = 5.5 at 120 cSt, where C_η = 0.74; at 3 cSt B is under 1.
+    assert "uncorrected at 120 cSt" in doubts(netsolve.solve(pumped(OIL)))
+    assert "uncorrected at 120 cSt" in doubts(netsolve.solve(pumped(OIL, curve={"flow": [0.03], "head": [77]})))
+    assert not doubts(netsolve.solve(pumped(OIL | {"viscosity": "3 cSt"})))
+    assert not doubts(netsolve.solve(pumped(OIL, rpm=2950, viscosity_correction=True)))
+    net = network(
+        {"A": 0.0, "T": 40.0}, ("pump", "P", "A", "B", {"curve": ON_WATER}), ("pipe", "L", "B", "T"), fluid=OIL
+    )
+    assert "viscosity_correction = true" in netsolve.size_pump(net, "P")["notes"]
+
+
+def test_a_suction_lift_that_npsh_leaves_out_is_flagged():
+    assert "it has 12 m less" in doubts(netsolve.solve(pumped(WATER, outlet=12.0)))
+    assert not doubts(netsolve.solve(pumped(WATER, outlet=-1.0)))
+    assert not doubts(netsolve.solve(pumped({"density": 1000.0, "viscosity": 1e-3}, outlet=12.0)))
+
+
+def test_a_kv_valve_at_a_low_reynolds_number_is_flagged():
+    reynolds = Reynolds_valve(nu=120e-6, Q=4, D1=1e3, FL=0.9, Fd=0.46, C=4)
+    assert f"Reynolds number is about {reynolds:.0f}," in doubts(through("valve", "4 m3/h", fluid=OIL, kv=4))
+    assert not doubts(through("valve", "0.1 m3/h", kv=4))
+    assert not doubts(through("valve", "3 m3/h", fluid=OIL | {"viscosity": "3 cSt"}, kv=4))
+
+
+@pytest.mark.parametrize(
+    "kind, keys, remedy",
+    [
+        ("fitting", {"type": "elbow_90", "diameter": 0.05}, "3k"),
+        ("fitting", {"type": "bend", "diameter": 0.05, "radius": 0.1}, "a pipe's k"),
+        ("fitting", {"type": "reducer", "diameter_in": 0.1, "diameter_out": 0.05}, "a pipe's k"),
+        ("valve", {"k": 5, "diameter": 0.05}, "its k"),
+    ],
+)
+def test_a_constant_k_in_laminar_flow_is_flagged(kind, keys, remedy):
+    text = doubts(through(kind, area(0.05) * 1.2, fluid=OIL, **keys))
+    assert "Re = 500 " in text and remedy in text
+    assert not doubts(through(kind, area(0.05) * 1.2, **keys))
+    assert not doubts(through(kind, area(0.05) * 0.01, **keys))
+
+
+def test_the_3k_method_holds_in_laminar_flow():
+    options = {"fitting_method": "3k"}
+    assert not doubts(through("fitting", 0.002, fluid=OIL, options=options, type="elbow_90", diameter=0.05))
+
+
+@pytest.mark.parametrize("formula, roughness", [("hazen-williams", 140), ("chezy-manning", 0.009)])
+def test_a_formula_for_water_is_flagged_in_oil(formula, roughness):
+    keys = PIPE | {"roughness": roughness, "options": {"headloss": formula}}
+    result = through("pipe", 0.012, fluid=OIL | {"viscosity": "10 cSt"}, **keys)
+    assert result.pipes["friction_factor"]["X"] < 0.85 * darcy(0.012 * 0.1 / area(0.1) / 1e-5, 4.5e-4)
+    assert "10 cSt. Use darcy-weisbach" in doubts(result)
+    assert not doubts(through("pipe", 0.012, fluid={"name": "water", "temperature": "1 degC"}, **keys))
+
+
+def test_a_tight_bend_is_flagged():
+    result = through("fitting", area(0.1), type="bend", diameter=0.1, radius=0.05)
+    assert result.links["pressure_loss"]["X"] / 500 < bend_rounded(0.1, 90, fd=0.02, rc=0.05) / 2
+    assert "r/D = 0.5," in doubts(result)
+    assert not doubts(through("fitting", area(0.1), type="bend", diameter=0.1, radius=0.1))
+
+
+@pytest.mark.parametrize("inlet, flagged", [(0.97, True), (1.03, False)])
+def test_an_orifice_whose_jet_would_boil_is_flagged(inlet, flagged):
+    flow, beta = 0.008, 0.4
+    c = C_Reader_Harris_Gallagher(0.05, 0.02, 1000, 1e-3, 1000 * flow, "D")
+    across_taps = 500 * (flow / (c * area(0.02))) ** 2 * (1 - beta**4)
+    boiling_at = across_taps + 500 * (flow / area(0.05)) ** 2 + WATER["vapour_pressure"]
+    nodes = {"A": {"kind": "reservoir", "pressure": inlet * boiling_at - ATMOSPHERE}, "B": {"demand": flow}}
+    plate = ("fitting", "X", "B", "A", {"type": "orifice", "diameter": 0.05, "bore": 0.02})
+    assert ("cavitates" in doubts(netsolve.solve(network(nodes, plate)))) == flagged
+
+
+AIR = {"phase": "gas", "molar_mass": 0.029, "viscosity": 1.8e-5, "temperature": 293.15}
+RECEIVER, AIR_DENSITY = {"kind": "reservoir", "pressure": "7 bara"}, 7e5 * 0.029 / (8.314462618 * 293.15)
+
+
+@pytest.mark.parametrize("across_taps", [0.1e5, 0.3e5, 0.7e5, 1.7e5])
+def test_a_gas_orifice_is_within_2_percent_of_iso_5167_or_flagged(across_taps):
+    state = {"D": 0.05, "D2": 0.01, "rho": AIR_DENSITY, "mu": 1.8e-5, "k": 1.4, "P1": 7e5, "P2": 7e5 - across_taps}
+    flow = differential_pressure_meter_solver(**state, meter_type="ISO 5167 orifice", taps="corner")
+    outlet = 7e5 - dP_orifice(0.05, 0.01, 7e5, 7e5 - across_taps, 0.6)
+    nodes = {"A": RECEIVER, "B": {"kind": "reservoir", "pressure": outlet - ATMOSPHERE}}
+    plate = ("fitting", "X", "A", "B", {"type": "orifice", "diameter": 0.05, "bore": 0.01})
+    result = netsolve.solve(network(nodes, plate, fluid=AIR))
+    assert (result.links["flow"]["X"] == approx(flow, rel=0.02)) != ("of its inlet pressure" in doubts(result))
+
+
+def test_a_gas_reducer_is_flagged_where_its_velocity_head_counts():
+    reducer = ("fitting", "X", "A", "B", {"type": "reducer", "diameter_in": 0.1, "diameter_out": 0.05})
+    text = doubts(netsolve.solve(network({"A": RECEIVER, "B": {"demand": 0.5}}, reducer, fluid=AIR)))
+    change = 0.5**2 / (2 * AIR_DENSITY) * (area(0.05) ** -2 - area(0.1) ** -2)
+    assert float(text.split()[5]) * 1e5 == approx(change, rel=0.005)
+    line = ("pipe", "L", "B", "C", {"diameter": 0.05})
+    assert not doubts(netsolve.solve(network({"A": RECEIVER, "C": {"demand": 0.1}}, reducer, line, fluid=AIR)))
+
+
+@pytest.mark.parametrize("file", sorted(NETWORKS.glob("*.toml")), ids=lambda file: file.stem)
+def test_the_bundled_networks_are_within_every_range(file):
+    assert not doubts(netsolve.solve(netsolve.read(file)))

@@ -35,6 +35,15 @@ class Medium:
         """ρg: the pressure of a metre of head."""
         return self.density * self.gravity
 
+    @property
+    def kinematic_viscosity(self) -> float:
+        return self.viscosity / self.density
+
+    @property
+    def thicker_than_water(self) -> bool:
+        """Than water at any temperature, which has 1.8 cSt as it freezes."""
+        return not isinstance(self, GasMedium) and self.kinematic_viscosity > 2e-6
+
     def flow(self, value: float) -> float:
         """A flow as the solver counts it."""
         return value / self.density if isinstance(value, Relative) else value

@@ -10,6 +10,9 @@ from netsolve.model.fields import Values
 from netsolve.model.medium import Medium
 from netsolve.physics import curves, pumps
 
+USUAL_RPM = 2900.0
+NOTICEABLE_DERATING = 0.95  # of the efficiency, which viscosity lowers first
+
 
 class PumpCurves:
     """`flows`, `heads` and `pieces` are at the curve's own speed; `scale` is speed times trim."""
@@ -31,13 +34,23 @@ class PumpCurves:
 
     def _derate(self) -> None:
         best = int(np.argmax(self.efficiencies))
-        flows, kinematic = np.array(self.flows), self.medium.viscosity / self.medium.density
+        flows, kinematic = np.array(self.flows), self.medium.kinematic_viscosity
         self.viscous = factors = pumps.viscous_factors(
             kinematic, flows[best] * self.scale, self.heads[best] * self.scale**2, self.pump["rpm"] * self.speed
         )
         self.heads = list(np.maximum(factors.head(flows / flows[best]), 0.0) * self.heads)
         self.flows = list(flows * max(factors.flow, 1e-6))
         self.efficiencies = [efficiency * factors.efficiency for efficiency in self.efficiencies]
+
+    @property
+    def needs_derating(self) -> bool:
+        """Whether the curve is used as given in a liquid that would change it. What the pump omits is estimated."""
+        if self.viscous or not (self.curve and self.scale and self.medium.thicker_than_water):
+            return False
+        flow = self.best_flow if self.best_flow > 0 else sum(self.flow_range) / 2
+        rpm = self.pump.get("rpm", USUAL_RPM) * (self.speed or 1.0)
+        factors = pumps.viscous_factors(self.medium.kinematic_viscosity, flow, max(self.head(flow), 0.0), rpm)
+        return factors.efficiency < NOTICEABLE_DERATING
 
     @cached_property
     def _shape(self) -> tuple[Floats, float, float]:

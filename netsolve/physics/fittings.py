@@ -97,6 +97,9 @@ def reducer(small: float, large: float, angle: float | None = None) -> tuple[flo
     return contraction_conical_Crane(large, small, angle=degrees), enlarging
 
 
+TIGHTEST_BEND = 1.0  # r/D, down to which `bend` holds
+
+
 def bend(diameter: float, radius: float) -> Resistance:
     """A 90° bend: K = 0.21·(r/D)^−0.5 + (π/2)·f·r/D."""
     return Resistance(0.21 * (radius / diameter) ** -0.5, diameters=math.pi / 2 * radius / diameter)

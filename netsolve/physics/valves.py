@@ -11,6 +11,8 @@ RANGEABILITY = 50.0
 CHARACTERISTICS = ("linear", "equal-percentage", "quick-opening")
 TYPICAL_FL = 0.9  # a globe valve's, which is as resistant to choking as ordinary valves get
 TYPICAL_XT = 0.7  # a globe valve's too
+TYPICAL_FD = 0.46  # its style modifier
+TURBULENT_FROM = 1e4  # the valve Reynolds number below which Kv needs a correction
 
 Characteristic = str | Mapping[str, Sequence[float]]
 
@@ -22,6 +24,11 @@ def resistance(kv: Any) -> Any:
 
 def kv_from(resistance_in_si: Any) -> Any:
     return 3600 * np.sqrt(1e5 / (999.1 * resistance_in_si))
+
+
+def reynolds(flow: Any, kv: Any, fl: Any, viscosity: float) -> Any:
+    """The valve Reynolds number, without its term for the velocity of approach. SI, with kinematic viscosity."""
+    return 0.0707 * TYPICAL_FD * 3600 * flow / (viscosity * np.sqrt(kv * fl))
 
 
 def _points(table: Mapping[str, Sequence[float]]) -> tuple[list[float], list[float]]:

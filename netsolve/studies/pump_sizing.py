@@ -15,11 +15,11 @@ from netsolve.model.model import Model
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.model.schema import HELD_PRESSURE, PUMP
 from netsolve.network import Network, model_of
-from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.physics.standards import MOTORS, next_motor
 from netsolve.results.frames import Frames
 from netsolve.results.result import frame_of
 from netsolve.results.warnings import notices_of
+from netsolve.results.warnings.pumps import pump_doubts
 from netsolve.solver.conditions import switched_off
 from netsolve.studies.affinity import adjusted
 from netsolve.studies.arguments import FLOW, argument, chosen, series_of
@@ -192,8 +192,7 @@ def _figures(place: PumpInPlace, duty: Duty, more_flow: float, more_head: float,
     for node, least in place.asked.items():
         if (short := least - pressure[layout.node_index[node]]) > 1:
             notes.append(f"At this flow '{node}' is {place.shown.text('pressure', short)} short of its min_pressure.")
-    if curves.viscous and curves.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
-        notes.append(f"The viscosity correction is out of its range, at B = {curves.viscous.parameter:.0f}.")
+    notes += pump_doubts(layout, place.row, curves, place.shown)
     return sheet | {"notes": "\n".join([*_verdicts(place, sheet, standard), *notes])}
 
 

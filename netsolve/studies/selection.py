@@ -61,7 +61,8 @@ class Fit(NamedTuple):
 
 def _fit(case: Case, pump: Values) -> Fit:
     place, medium, doubt = case.place, case.place.layout.medium, ""
-    if place.record.get("viscosity_correction") or medium.viscosity / medium.density > VISCOUS_FROM:
+    viscous = medium.kinematic_viscosity > VISCOUS_FROM or PumpCurves(pump, medium).needs_derating
+    if viscous or place.record.get("viscosity_correction"):
         try:
             checks.pump(pump | {"viscosity_correction": True})
             pump = pump | {"viscosity_correction": True}

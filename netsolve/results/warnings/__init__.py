@@ -16,8 +16,11 @@ CHECKS = (
     nodes.pressures,
     pumps.pump_duties,
     valves.valve_states,
+    valves.viscous_valves,
     valves.loss_curves,
     fittings.fitting_ranges,
+    fittings.laminar_fittings,
+    fittings.boundaries,
     pipes.velocities,
     pipes.friction,
 )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats
+from netsolve.results.frames import Frames
 
 MOST_OF_A_KIND = 10
 
@@ -14,6 +15,12 @@ class Notice(NamedTuple):
     element: str
     code: str
     message: str
+
+
+def weighty(losses: Floats, frames: Frames) -> Floats:
+    """Positive for those losses, in Pa, that are a noticeable share of the largest in any link but a pump."""
+    largest = np.nan_to_num(np.abs(frames.links.pressure_loss[: frames.layout.spans["compressors"].start]))
+    return np.nan_to_num(np.abs(losses)) - max(0.002 * largest.max(initial=0.0), 1.0)
 
 
 def worst_of(

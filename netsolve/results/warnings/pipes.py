@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netsolve.model.display import Display
+from netsolve.model.display import Display, rounded
 from netsolve.physics.friction import TURBULENT_FROM
 from netsolve.results.frames import Frames
 from netsolve.results.warnings.notice import Notice, worst_of
@@ -39,6 +39,11 @@ def friction(frames: Frames, shown: Display) -> Iterator[Notice]:
     loss = np.abs(pipes.friction_loss) * np.isnan(pipes.bores.fixed_friction)
     weighty = loss - 0.002 * loss.max(initial=0.0)
     formula = model.setting("options", "headloss")
+    if formula != "darcy-weisbach" and frames.layout.medium.thicker_than_water:
+        viscosity = rounded(frames.layout.medium.kinematic_viscosity * 1e6, 3)
+        text = f"{formula} is a fit for water, and understates the loss of a liquid of {viscosity} cSt."
+        yield from worst_of("out-of-range", pipes.names, weighty, lambda i: f"{text} Use darcy-weisbach.", 1)
+        return
     if formula != "darcy-weisbach":
         yield from worst_of(
             "out-of-range",

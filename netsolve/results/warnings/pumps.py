@@ -4,11 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from netsolve.model.display import Display
+from netsolve.model.display import Display, rounded
+from netsolve.model.pump_curves import PumpCurves
 from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.results.frames import Frames
 from netsolve.results.warnings.notice import Notice
 from netsolve.solver.check import HEAD_TOLERANCE
+from netsolve.solver.layout import Layout
 
 
 def pump_duties(frames: Frames, shown: Display) -> Iterator[Notice]:
@@ -79,10 +81,31 @@ def pump_duties(frames: Frames, shown: Display) -> Iterator[Notice]:
                 f"It runs at {pumps.bep_fraction[n]:.0%} of its best-efficiency flow, outside {least:.0%} to"
                 f" {most:.0%}.",
             )
-        if curves.viscous and curves.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
-            yield Notice(
-                name,
-                "out-of-range",
-                f"Its viscosity correction has B = {curves.viscous.parameter:.0f}, and holds only below"
-                f" {VISCOSITY_PARAMETER_LIMIT:.0f}.",
-            )
+        if doubts := pump_doubts(frames.layout, k, curves, shown):
+            yield Notice(name, "out-of-range", " ".join(doubts))
+
+
+def pump_doubts(layout: Layout, k: int, curves: PumpCurves, shown: Display) -> list[str]:
+    """Why the figures of the pump in link `k` may be wrong, wherever on these curves it runs."""
+    medium, doubts = layout.medium, []
+    if curves.needs_derating:
+        doubts.append(
+            f"Its curve is for water and is used uncorrected at {rounded(medium.kinematic_viscosity * 1e6, 3)} cSt, so"
+            " it will give less head and take more power than shown. Give it rpm and viscosity_correction = true."
+        )
+    if curves.viscous and curves.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
+        doubts.append(
+            f"Its viscosity correction has B = {curves.viscous.parameter:.0f}, and holds only below"
+            f" {VISCOSITY_PARAMETER_LIMIT:.0f}."
+        )
+    source, outlet = int(layout.start[k]), int(layout.end[k])
+    from_vessel = source in layout.rows("reservoirs") or source in layout.rows("tanks")
+    # A pump has no elevation of its own, but a junction at its discharge suggests one.
+    lift = layout.elevation[outlet] - layout.elevation[source] if outlet in layout.rows("junctions") else 0.0
+    if from_vessel and lift > HEAD_TOLERANCE and not np.isnan(medium.vapour_pressure):
+        doubts.append(
+            f"Its NPSH available is taken at the elevation of '{layout.nodes[source]}'. If the pump stands at"
+            f" '{layout.nodes[outlet]}', it has {shown.text('head', lift)} less. Add a suction pipe and a junction at"
+            " the height of its inlet."
+        )
+    return doubts

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from netsolve.model import ratings
-from netsolve.model.display import Display
-from netsolve.physics.valves import TYPICAL_FL
+from netsolve.model.display import Display, rounded
+from netsolve.physics.friction import METHODS
+from netsolve.physics.valves import TURBULENT_FROM, TYPICAL_FL, reynolds
 from netsolve.results.frames import Frames
-from netsolve.results.warnings.notice import Notice, worst_of
+from netsolve.results.warnings.notice import Notice, weighty, worst_of
 from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE
 
 
@@ -90,3 +91,33 @@ def loss_curves(frames: Frames, shown: Display) -> Iterator[Notice]:
                 "off-curve",
                 f"It passes {shown.text('flow', flow)}, beyond its curve's last point at {shown.text('flow', last)}.",
             )
+
+
+def viscous_valves(frames: Frames, shown: Display) -> Iterator[Notice]:
+    valves, layout, medium = frames.valves, frames.layout, frames.layout.medium
+    if not (valves.records and medium.thicker_than_water):
+        return
+    flow, excess = np.abs(valves.flow), weighty(valves.pressure_loss, frames) * (valves.flow != 0)
+    rated = np.array([bool(valve.keys() & {"kv", "cv"}) for valve in valves.records])
+    regulating = np.array([status == "active" for status in valves.status])
+    fl = np.array([valve.get("fl", TYPICAL_FL) for valve in valves.records])
+    with np.errstate(divide="ignore"):
+        by_kv = reynolds(flow, valves.kv, fl, medium.kinematic_viscosity)
+    yield from worst_of(
+        "out-of-range",
+        valves.names,
+        excess * (rated | regulating) * (by_kv < TURBULENT_FROM),
+        lambda n: (
+            f"Its valve Reynolds number is about {rounded(by_kv[n], 2)}, and Kv holds from {TURBULENT_FROM:.0f}, so it"
+            " needs a larger Kv than shown for this flow. Get the maker's factor FR, and multiply its Kv by that."
+        ),
+    )
+    in_bore = flow * layout.bores.diameter[valves.rows] / (layout.bores.area[valves.rows] * medium.kinematic_viscosity)
+    by_k = np.isfinite(valves.rated_kv) & ~rated & ~regulating
+    yield from worst_of(
+        "out-of-range",
+        valves.names,
+        excess * by_k * (in_bore <= METHODS[layout.model.setting("options", "friction")].laminar_to),
+        lambda n: f"At Re = {in_bore[n]:.0f} it loses more than a turbulent K gives. Check that its k is for this Re.",
+        3,
+    )
