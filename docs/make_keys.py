@@ -19,6 +19,7 @@ kin. [Network files](files.md) explains how values are written, and covers `[sce
 Where a key takes a quantity, "Takes" names the entry of `[units]` that a bare number follows. A dotted key lies in an
 inner table: `curve.flow` is written `curve = {{ flow = [...] }}`, and is required only if that table is given.
 """
+CONDITIONAL_DEFAULTS = {("`[reservoirs.NAME]`", "elevation"): "required; 0 if `pressure` is given"}
 SHARED = {
     "Every node": (schema.NODE_TABLES, schema.NODE),
     "Every link": (schema.LINK_TABLES, schema.ENDS | schema.LINK),
@@ -59,7 +60,8 @@ def section(heading: str, table: Table, shared: dict[str, Field]) -> Iterator[st
     yield from (f"## {heading}", "", table.help, "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|")
     keys = [(key, kind) for key, kind in keys_of(table) if shared.get(key) is not kind]
     for key, kind in keys:
-        yield f"| `{key}` | {takes(kind)} | {default_of(kind)} | {kind.help} |"
+        default = CONDITIONAL_DEFAULTS.get((heading, key)) or default_of(kind)
+        yield f"| `{key}` | {takes(kind)} | {default} | {kind.help} |"
     yield ""
     for prefix, each in [("", table), *((f"{key}.", inner_table(kind)) for key, kind in keys)]:
         for group in each.alternatives if each else ():

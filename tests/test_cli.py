@@ -8,6 +8,8 @@ import pytest
 from pytest import approx
 from small import NETWORKS
 
+import netsolve
+
 TRANSFER = NETWORKS / "transfer.toml"
 
 
@@ -88,3 +90,31 @@ def test_an_example_prints_as_it_is_stored(command):
 )
 def test_lists(command, topic, name):
     assert name in command("list", topic).out
+
+
+def test_a_path_to_an_inner_key_says_how_to_set_it(command):
+    file = NETWORKS / "transfer.toml"
+    status, _, err = command("solve", file, "--set", "pipes.riser.fittings.elbow_90=3")
+    assert status == 2 and "Write pipes.riser.fittings = { elbow_90 = ... }" in " ".join(err.split())
+    out = command("solve", file, "--set", "pipes.riser.fittings = { elbow_90 = 3 }", "--format", "json").out
+    riser = json.loads(out)["pipes"]["riser"]
+    assert riser["minor_loss"] == approx(3 * 0.75 * riser["velocity"] ** 2 / (2 * 9.80665))
+
+
+def test_differences_of_pressure_do_not_relabel_gauge_pressures(command, saved):
+    text = """
+        format = 1
+        reservoirs.A = { pressure = "3 barg" }
+        junctions = { B = {}, C = { demand = "1 L/s" } }
+        equipment.E = { from = "A", to = "B", pressure_drop = "0.5 bar", rated_flow = "1 L/s" }
+        equipment.F = { from = "B", to = "C", pressure_drop = "0.8 bar", rated_flow = "1 L/s" }
+    """
+    assert "barg" in command("solve", saved(text)).out
+
+
+def test_sizing_in_a_gas_speaks_of_no_head_and_no_pump(command):
+    file = NETWORKS / "compressed-air.toml"
+    pipe = netsolve.solve(netsolve.read(file)).pipes.index[0]
+    out = command("size-pipe", file, pipe, "--pressure-drop", "0.1 bar").out
+    assert "pressure loss" in out and "head" not in out.partition("\n")[2]
+    assert "A gas network has no pumps" in command("size-pump", file).err

@@ -388,5 +388,5 @@ def test_the_commands(command, tmp_path):
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
     data = json.loads(command("size-pump", file, "P1", "--flow", "5 L/s", "--format", "json").out)
     assert data["scenarios"]["sump-low"]["head"] == approx(data["head"] + 1.5) and data["flow"] == 0.005
-    assert "3 in sch 40" in command("size-pipe", file, "riser", "--velocity", "process").out
+    assert "DN80 sch 40" in command("size-pipe", file, "riser", "--velocity", "process").out
     assert "Name one of PA, PB, PC" in command("size-pump", NETWORKS / "cooling-water.toml").err

@@ -1,13 +1,16 @@
 """Arguments that several commands share."""
 
+import re
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from netsolve.errors import InputError
+from netsolve.io.tabular.cells import inline_table
 from netsolve.model import paths
+from netsolve.model.numerals import Mistake
 from netsolve.network import Network, model_of, network_of, read
 from netsolve.report import terminal
 from netsolve.report.writing import write
@@ -42,6 +45,19 @@ Output = Annotated[
 ]
 
 
+def _path_and_value(setting: str) -> tuple[str, Any]:
+    """A name may hold "=", so the last one divides them, unless the value is a table in braces."""
+    if table := re.fullmatch(r"(.*?)=\s*(\{.*)", setting, re.DOTALL):
+        try:
+            return table[1].strip(), inline_table(table[2])
+        except Mistake as mistake:
+            raise InputError(f"--set {setting}: {mistake}") from None
+    path, equals, value = setting.rpartition("=")
+    if not equals:
+        raise InputError(f"--set {setting}: It needs a path and a value, such as --set 'pipes.L1.length=30 m'.")
+    return path, value.strip().strip("\"'")
+
+
 def load(
     file: Path, settings: list[str] | None = None, scenario: str | None = None, encoding: str | None = None
 ) -> Network:
@@ -49,10 +65,8 @@ def load(
     model = paths.in_scenario(model_of(read(file, encoding=encoding)), scenario)
     changes = {}
     for setting in settings or ():
-        path, equals, value = setting.rpartition("=")
-        if not equals:
-            raise InputError(f"--set {setting}: It needs a path and a value, such as --set 'pipes.L1.length=30 m'.")
-        changes[paths.locate(model, path)] = value.strip().strip("\"'")
+        path, value = _path_and_value(setting)
+        changes[paths.locate(model, path)] = value
     return network_of(model.with_records(paths.changed_records(model, changes, model.notation(model.bare_units))))
 
 

@@ -10,7 +10,7 @@ from netsolve.model.logic import read_rule
 from netsolve.model.model import Key, Model, family_of
 from netsolve.model.numerals import Mistake
 from netsolve.model.paths import read_changes
-from netsolve.model.quantities import MEASURES, Quantity
+from netsolve.model.quantities import DIFFERENCE, MEASURES, Quantity
 from netsolve.model.schema import ELEMENTS, FORMAT, NODE_TABLES, SETTINGS, TABLES
 from netsolve.model.tables import Mistakes
 from netsolve.model.units import Unit
@@ -109,6 +109,8 @@ class Builder:
         usual = {
             measure: counts.most_common(1)[0][0] for measure, counts in self.notation.seen.items() if counts.total()
         }
+        if difference := usual.pop(DIFFERENCE, None):
+            usual.setdefault("pressure", difference)
         self.model.units = usual | self.model.units
         return self.model
 

@@ -13,7 +13,7 @@ from netsolve.model.model import Changes, Key, Model, family_of
 from netsolve.model.numerals import Mistake
 from netsolve.model.quantities import Quantity, Relative
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
-from netsolve.model.tables import Either, Mistakes, Series, Table
+from netsolve.model.tables import Either, Mistakes, Named, Series, Table
 from netsolve.physics.valves import CV_PER_KV
 
 FAMILIES = {"nodes": NODE_TABLES, "links": LINK_TABLES}
@@ -35,8 +35,21 @@ def element_at(model: Model, path: str) -> tuple[str, str, str]:
         return found, name, last
     if other := model.table_of(name, family_of(among[0])):
         raise Mistake(f"'{name}' is not among the {table}. Write {other}.{name}.{last}.")
+    _refuse_inner_key(model, among, rest)
     hint = suggestion(name, model.names(among)[:5000], "Check the name.")
     raise Mistake(f"There is no '{name}' among the {table}. {hint}")
+
+
+def _refuse_inner_key(model: Model, among: tuple[str, ...], rest: str) -> None:
+    """`rest` may be name.key.inner, which looks like a path to an element called name.key."""
+    name, key, inner = ["", *rest.rsplit(".", 2)][-3:]
+    if (table := model.table_of(name, among)) and isinstance(
+        TABLES[table].fields.get(plain_key(key)), Table | Named | Either
+    ):
+        raise Mistake(
+            f"A path ends at {key}, whose inner keys are set together. Write {table}.{name}.{key} ="
+            f" {{ {inner} = ... }}, with all the others that it should keep."
+        )
 
 
 def locate(model: Model, path: str) -> tuple[str, str, str]:

@@ -14,6 +14,7 @@ MEASURES = {
     "length": "length", "diameter": "length", "roughness": "length", "elevation": "length", "head": "length",
     **{kind: kind for kind in FACTORS if kind not in ("length", "kinematic_viscosity", *REFERENCE_STATES)},
 }  # fmt: skip
+DIFFERENCE = "pressure difference"  # counted apart, since its spelling cannot say gauge or absolute
 # What else may stand in for a measure, since the fluid can convert it.
 STAND_INS = {"flow": ("mass_flow", *REFERENCE_STATES), "viscosity": ("kinematic_viscosity",)}
 EXAMPLES = {kind: si_unit(kind) for kind in FACTORS} | {
@@ -80,7 +81,10 @@ class Quantity(Number):
             return self.within_limits(number)
         value = self.within_limits(self.in_si(number, unit, notation))
         if unit.kind == self.kind or self.kind == "flow":
-            notation.seen["mass_flow" if unit.kind == "mass_flow" else self.measure][unit] += self.datum != "absolute"
+            measure = "mass_flow" if unit.kind == "mass_flow" else self.measure
+            notation.seen[DIFFERENCE if measure == "pressure" and not self.datum else measure][unit] += (
+                self.datum != "absolute"
+            )
         return value
 
     def unit_for(self, spelling: str) -> Unit:

@@ -69,6 +69,14 @@ def dn_of(inches: float) -> int:
     return next((dn for dn, nominal in SMALL_DN.items() if nominal == inches), round(inches * 25))
 
 
+def spelled_like(size: PipeSize, other: str) -> str:
+    """A size's name, in DN if the size `other` is and this one has a DN."""
+    found, dn = SIZE.fullmatch(" ".join(other.upper().split())), dn_of(size.nominal)
+    if found and (found["dn"] or found["mm"]) and _inches(dn) == size.nominal:
+        return f"DN{dn} sch {size.name.rpartition(' ')[2]}"
+    return size.name
+
+
 def _inches(dn: float) -> float:
     return SMALL_DN.get(int(dn), dn / 25 if dn >= 100 else -1.0)
 

@@ -32,6 +32,8 @@ def chosen(model: Model, table: str, name: str | None) -> str:
     names = model.tables[table]
     if name is None and len(names) == 1:
         return next(iter(names))
+    if not names and table == "pumps" and model.is_gas:
+        raise InputError("A gas network has no pumps. For a compressor's power, solve the network.")
     if not names:
         raise InputError(f"The network has no {table}. Add one.")
     if name is None:

@@ -50,8 +50,9 @@ class Trial:
         return Frames(self.steady.solve())
 
     def figures(self, **bore: Any) -> dict[str, float]:
-        pipes = self.solved(**bore).pipes
-        return {name: abs(float(pipes.column(name)[self.row])) for name in FIGURES}
+        frames = self.solved(**bore)
+        figures = {name: abs(float(frames.pipes.column(name)[self.row])) for name in FIGURES}
+        return figures | {"head_loss": math.nan} if frames.gas else figures
 
 
 def _inlet_pressure(model: Model, name: str) -> float:
@@ -202,7 +203,7 @@ def size_pipe(
     found: dict[str, Any] = dict(trial.figures(diameter=bore))
     final: Values = {"diameter": bore}
     if listed:
-        final = {"size": _standard(model, name, bore, listed).name}
+        final = {"size": sizes.spelled_like(_standard(model, name, bore, listed), record.get("size", ""))}
         found |= final | {f"standard_{figure}": value for figure, value in trial.figures(**final).items()}
     notices = [each for each in notices_of(trial.solved(**final)) if each.element == name or not limits]
     found["notes"] = "\n".join(f"{each.element}: {each.message}" for each in notices[:5])
