@@ -7,7 +7,7 @@ import pandas as pd
 import typer
 
 from netsolve.cli.options import Encoding, File, Format, Scenario, Settings, Style, Units, load, units_for
-from netsolve.errors import InputError, SolveError
+from netsolve.errors import InputError, SolveError, listing
 from netsolve.model.display import Display, rounded
 from netsolve.network import model_of
 from netsolve.physics.sizes import size_named
@@ -87,8 +87,10 @@ def size_pump(
         also = list(more["scenarios"]["head"].iloc[1:].dropna().index) if "scenarios" in more else []
         ranked = selection.select_pump(
             network, pump, catalogue, flow,
-            min_pressure=pressures, flow_margin=flow_margin, head_margin=head_margin, also=also,
+            min_pressure=pressures, flow_margin=flow_margin, head_margin=head_margin, also=also, encoding=encoding,
         )  # fmt: skip
+        if notice := ranked.attrs["notice"]:
+            terminal.console(stderr=True).print(terminal.printable(notice), soft_wrap=True)
         if scenario is not None:
             ranked["scenario"] = scenario
         more["candidates"] = _converted(ranked, selection.MEASURES, shown)
@@ -147,6 +149,8 @@ def _print_pump(
             suitable,
             ["trim", "efficiency", "shaft_power", "npsh_margin", "bep_fraction"],
         )
+        if unchecked := list(suitable.index[suitable["npsh_margin"].isna()]):
+            notes.append(f"NPSH could not be checked for {listing(unchecked)}, for want of npshr or a vapour_pressure.")
         rejected = [f"{name}: {reason}" for name, reason in candidates["reason"].items() if reason]
         terminal.print_notes(out, "Rejected" if len(suitable) else "No pump in the catalogue is suitable", rejected)
     terminal.print_notes(out, "Notes", notes)

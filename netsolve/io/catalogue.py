@@ -32,10 +32,10 @@ ENTRY = Table(
 )
 
 
-def read_catalogue(path: Path) -> dict[str, Values]:
-    """Pump records without their ends, by name."""
+def read_catalogue(path: Path, encoding: str | None = None) -> tuple[dict[str, Values], str]:
+    """Pump records without their ends, by name, and a notice if the encoding had to be assumed."""
     problems: list[str] = []
-    holder, entries = (_from_toml if path.suffix.lower() == ".toml" else _from_csv)(path, problems)
+    holder, entries, notice = (_from_toml if path.suffix.lower() == ".toml" else _from_csv)(path, encoding, problems)
     pumps, notation = {}, Notation(holder.bare_units)
     for name, raw in entries.items():
         try:
@@ -45,25 +45,26 @@ def read_catalogue(path: Path) -> dict[str, Values]:
             problems += [holder.problem("pumps", name, mistake.key, mistake) for mistake in found]
     if problems or not pumps:
         raise InputError(*problems or [f"{path} lists no pumps. `netsolve example pump-catalogue` shows a catalogue."])
-    return pumps
+    return pumps, notice and f"{path}: {notice}"
 
 
-def _from_toml(path: Path, problems: list[str]) -> tuple[Model, dict[str, Any]]:
-    text, notice = read_text(path)
+def _from_toml(path: Path, encoding: str | None, problems: list[str]) -> tuple[Model, dict[str, Any], str]:
+    text, notice = read_text(path, encoding)
     document = {plain_key(key): value for key, value in parse_toml(path, text, notice).items()}
     holder, known = Model(origin=origin_of(str(path), text)), ("format", "title", "units", "pumps")
     holder.bare_units = read_units(holder, document.get("units", {}), problems)
     for key in document.keys() - set(known):
         problems.append(f"{holder.origin.of(key)}: '{key}' is not a table of a catalogue. {suggestion(key, known)}")
-    return holder, document["pumps"] if isinstance(document.get("pumps"), dict) else {}
+    return holder, document["pumps"] if isinstance(document.get("pumps"), dict) else {}, notice
 
 
-def _from_csv(path: Path, problems: list[str]) -> tuple[Model, dict[str, Any]]:
+def _from_csv(path: Path, encoding: str | None, problems: list[str]) -> tuple[Model, dict[str, Any], str]:
     def key_of(title: str) -> str | None:
         return TITLES.get(plain_key(title))
 
+    grid, notice = csv_grid(path, key_of, encoding)
     sheet = Sheet(
-        with_decimal_mark([csv_grid(path, key_of)[0]])[0],
+        with_decimal_mark([grid])[0],
         key_of,
         "name, flow [m3/h], head [m], efficiency [%], npshr [m]",
     )
@@ -78,11 +79,14 @@ def _from_csv(path: Path, problems: list[str]) -> tuple[Model, dict[str, Any]]:
             problems.append(f"{place}: '{column.title}' is not a column of a catalogue. {hint}")
     holder, name = Model(origin=Origin(str(path), {"pumps": {}})), None
     entries: dict[str, Any] = defaultdict(lambda: {"curve": defaultdict(list)})
+    spellings: dict[str, str] = {}
     for number, cells in sheet.rows():
         if len(cells) == 1 and not cells[0][0].position and cells[0][0].key in ("name", None):
             continue  # a subtitle or a footnote
         # A name that stands only beside a curve's first point holds for the rows below it.
         name = next((as_text(cell) for column, cell in cells if column.key == "name"), name)
+        if name is not None:  # a slip in case or spacing would split one curve into two
+            name = spellings.setdefault("".join(name.casefold().split()), " ".join(name.split()))
         for column, cell in cells:
             try:
                 if name is None:
@@ -103,4 +107,4 @@ def _from_csv(path: Path, problems: list[str]) -> tuple[Model, dict[str, Any]]:
                     f"{sheet.place(number, column)}: {column.title} = {cell}."
                     f" {str(mistake).split('. ', 1)[-1] if str(mistake).startswith('Item') else mistake}"
                 )
-    return holder, {} if problems else entries
+    return holder, {} if problems else entries, notice

@@ -139,6 +139,7 @@ def select_pump(
     head_margin: Any = 0.0,
     scenario: str | None = None,
     also: Iterable[str] = (),
+    encoding: str | None = None,
 ) -> pd.DataFrame:
     """The pumps of a catalogue (.csv or .toml) in the place of `pump`, best first, for the rated duty of `size_pump`.
 
@@ -146,9 +147,10 @@ def select_pump(
     which `scenario`, `rated_flow` and `rated_head` describe. Its figures are at that duty, except that NPSH is from the
     scenario with the least margin, and `flow` and `head` are where it would run with its full impeller. Those that are
     `suitable` come first, by efficiency and then by NPSH margin; the rest have a `reason`, and follow by how near their
-    curve comes.
+    curve comes. `attrs["notice"]` says if the catalogue's encoding had to be assumed.
     """
-    base, candidates, cases = model_of(network), read_catalogue(Path(catalogue)), []
+    base, cases = model_of(network), []
+    candidates, notice = read_catalogue(Path(catalogue), encoding)
     for name in dict.fromkeys([scenario, *([also] if isinstance(also, str) else also)]):
         model = paths.in_scenario(base, name)
         place = pump_in_place(model, pump, min_pressure)
@@ -174,4 +176,6 @@ def select_pump(
 
     order = sorted(rows, key=rank)
     columns = {key: [rows[name][key] for name in order] for key in MEASURES}
-    return frame_of(columns, MEASURES, Display(base), pd.Index(order, name="name"))
+    table = frame_of(columns, MEASURES, Display(base), pd.Index(order, name="name"))
+    table.attrs["notice"] = notice
+    return table

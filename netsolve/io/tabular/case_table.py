@@ -8,6 +8,7 @@ import pandas as pd
 
 from netsolve.errors import InputError
 from netsolve.io.tabular import cells
+from netsolve.io.tabular.columns import OTHER_TITLES
 from netsolve.io.tabular.excel import read_sheets
 from netsolve.io.tabular.grids import Column, Grid, Sheet, as_text, csv_grid, with_decimal_mark
 from netsolve.model import paths
@@ -18,6 +19,7 @@ from netsolve.model.quantities import Quantity
 from netsolve.model.schema import TABLES
 
 NAME = "case"
+NOTES = ("notes", *OTHER_TITLES["notes"].split())
 EXAMPLE = "case, pipes.L1.diameter [mm]"
 
 
@@ -41,19 +43,22 @@ def _value(model: Model, sheet: Sheet, column: Column, place: tuple[str, str, st
 
 
 def read_cases(path: Path, model: Model, encoding: str | None = None) -> pd.DataFrame:
-    """A cell that cannot be read is an error here; a blank one, or a value out of range, fails only its case."""
+    """A cell that cannot be read is an error here; a blank one, or a value out of range, fails only its case.
+
+    `attrs["notice"]` says if the encoding had to be assumed.
+    """
     if path.suffix.lower() == ".xlsx":
         numbers = count()
         [(_, title, rows)] = read_sheets(path, lambda title: None if next(numbers) else title)
-        grid = Grid(f"{path}, sheet {title}", rows, ".")
+        grid, notice = Grid(f"{path}, sheet {title}", rows, "."), ""
     else:
-        grid = csv_grid(path, _key_of, encoding)[0]
+        grid, notice = csv_grid(path, _key_of, encoding)
     sheet, places, problems = Sheet(with_decimal_mark([grid])[0], _key_of, EXAMPLE), {}, []
     for column in sheet.columns:
         try:
             if column.key not in (None, NAME):
                 places[column] = paths.locate(model, column.title)
-            elif column.key is None and column.position and column.title and plain_key(column.title) != "notes":
+            elif column.key is None and column.position and column.title and plain_key(column.title) not in NOTES:
                 raise InputError(f"'{column.title}' is not a path. Write table.name.key, or call the column notes.")
         except InputError as error:
             problems.append(f"{sheet.place(sheet.header + 1, column)}: {error}")
@@ -68,8 +73,10 @@ def read_cases(path: Path, model: Model, encoding: str | None = None) -> pd.Data
                     raise Mistake("It lies beyond the header, as if a comma had split a number. Put that in quotes.")
                 elif column.key == NAME or column.position == 0:
                     name = as_text(cell)
+                elif not column.title:
+                    raise Mistake("Its column has no header. Give it a path, or call it notes.")
             except Mistake as mistake:
-                problems.append(f"{sheet.place(number, column)}: {column.title} = {shown(cell)}. {mistake}")
+                problems.append(f"{sheet.place(number, column)}: {column.title or 'value'} = {shown(cell)}. {mistake}")
         names.append(name)
         values.append(list(row.values()))
     if problems or not (places and values):
@@ -77,4 +84,6 @@ def read_cases(path: Path, model: Model, encoding: str | None = None) -> pd.Data
             *problems or [f"{path}: It has no cases. Give it a header such as: {EXAMPLE}, and a row each."]
         )
     titles = [paths.path_of(*place) for place in places.values()]
-    return pd.DataFrame(values, pd.Index(names, name=NAME), titles, dtype=object)
+    cases = pd.DataFrame(values, pd.Index(names, name=NAME), titles, dtype=object)
+    cases.attrs["notice"] = notice and f"{path}: {notice}"
+    return cases

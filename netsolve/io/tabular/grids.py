@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from netsolve.errors import InputError
 from netsolve.io.text import read_text
 from netsolve.model.numerals import Measured, Mistake, split_number
+from netsolve.model.units import unit_named
 
 HEADER_WITHIN = 40  # rows
 TITLE_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", re.DOTALL)
@@ -116,6 +117,19 @@ def with_decimal_mark(grids: list[Grid]) -> list[Grid]:
     ]
 
 
+def _units_in(row: list[Any]) -> dict[int, str] | None:
+    """By position, if this is a row of units: all in brackets, or all known and with no name in front."""
+    filled = {n: str(cell) for n, cell in enumerate(row) if cell is not None}
+    if all(re.fullmatch(r"[\[(].*[\])]", text) for text in filled.values()):
+        return {n: text[1:-1].strip("-") for n, text in filled.items()} or None
+    if 0 not in filled and all(
+        text in ("-", "%", "rpm", "1/min") or (re.match(r"[^\W\d]|°", text) and unit_named(text))
+        for text in filled.values()
+    ):
+        return {n: text.strip("-") for n, text in filled.items()}
+    return None
+
+
 class Sheet:
     """A grid whose header has been found."""
 
@@ -129,10 +143,17 @@ class Sheet:
         self.columns = columns_of(grid.rows[self.header], key_of) if keys else []
         self.first = self.header + 1
         below = [tidy(cell) for cell in grid.rows[self.first]] if self.first < len(grid.rows) else []
-        if any(below) and all(re.fullmatch(r"[\[(].*[\])]", str(cell)) for cell in below if cell):  # a row of units
-            units = dict(enumerate(str(cell or "")[1:-1].strip("-") for cell in below))
-            self.columns = [column._replace(unit=units.get(column.position) or column.unit) for column in self.columns]
+        if (units := _units_in(below)) is not None:
+            self.columns = [self._with_unit(column, units.get(column.position, "")) for column in self.columns]
             self.first += 1
+
+    def _with_unit(self, column: Column, unit: str) -> Column:
+        if unit and column.unit and (unit_named(unit) or unit) != (unit_named(column.unit) or column.unit):
+            raise InputError(
+                f"{self.place(self.first + 1, column)}: The unit is {unit} here, and {column.unit} in the header. Keep"
+                " one."
+            )
+        return column._replace(unit=unit or column.unit)
 
     def place(self, row: int, column: Column | None = None) -> str:
         return f"{self.grid.source}, " + (f"cell {cell_name(row, column.position)}" if column else f"row {row}")
