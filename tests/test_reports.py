@@ -168,3 +168,10 @@ def test_a_grid_without_coordinates_is_laid_out_as_one(side):
 def test_the_plot_command(command, tmp_path, kind, name):
     assert command("plot", NETWORKS / f"{name}.toml", "--kind", kind, "-o", tmp_path / "out.svg").status == 0
     assert (b"Hardy Cross" in (tmp_path / "out.svg").read_bytes()) == ((kind, name) == ("convergence", "tank-farm"))
+
+
+def test_a_workbook_prints_a_page_wide_with_its_header(command, tmp_path):
+    command("convert", NETWORKS / "transfer.toml", tmp_path / "t.xlsx")
+    sheet = openpyxl.load_workbook(tmp_path / "t.xlsx")["pipes"]
+    assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.print_title_rows == "$1:$1"
+    assert (sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight) == (1, 0)

@@ -47,6 +47,8 @@ def numbers(values: Iterable[float], digits: int = 4) -> list[str]:
 def cells(column: pd.Series) -> list[str]:
     if column.dtype == bool:
         return ["yes" if value else "no" for value in column]
+    if column.name == "count":
+        return [f"{value:g}" for value in column]
     if column.dtype.kind == "f":
         return numbers(column * 100, 3) if column.name in PERCENTAGES else numbers(column)
     return ["-" if _missing(value) else printable(value) for value in column]

@@ -79,6 +79,14 @@ def _finish_from_source(place: str, source: bytes, rows: list[list[Any]]) -> Non
                 row[left - 1] = rows[top - 1][left - 1]
 
 
+def _set_up_printing(sheet: Any, columns: int) -> None:
+    """Rows stay whole on the page, unless that would make them too small to read."""
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    setup = sheet.page_setup
+    setup.orientation, setup.fitToWidth, setup.fitToHeight = "landscape", 1 + columns // 20, 0
+    sheet.print_title_rows, sheet.oddHeader.left.text = "1:1", "&A"
+
+
 class Workbook:
     """Written as a stream, so that a large one takes little memory."""
 
@@ -121,12 +129,13 @@ class Workbook:
             column.width = min(max(widest + 2, len(text) + 3, 11), 110 if n == len(header) - 1 else 45)
             column.number_format = formats[n] or "General"
         sheet.freeze_panes = "B2"
+        _set_up_printing(sheet, len(header))
         if prepare:
             prepare(sheet)
         heads = [self.cell(sheet, text) for text in header]
         for cell in heads:
             cell.font, cell.fill, cell.alignment = (
-                Font(bold=True, color="FFFFFF"),
+                Font(name="Calibri", size=11, bold=True, color="FFFFFF"),
                 PatternFill("solid", fgColor="1F5FA8"),
                 Alignment(horizontal="center"),
             )
