@@ -52,6 +52,14 @@ def test_a_suction_lift_that_npsh_leaves_out_is_flagged():
     assert not doubts(netsolve.solve(pumped({"density": 1000.0, "viscosity": 1e-3}, outlet=12.0)))
 
 
+def test_an_epanet_pump_on_a_reservoir_is_flagged_only_once_its_npsh_matters(inp):
+    net = inp("[RESERVOIRS]\nR 0\n[JUNCTIONS]\nJ 12 5\n[PUMPS]\nP R J HEAD C\n[CURVES]\nC 5 30\n[OPTIONS]\nUNITS LPS")
+    assert not doubts(netsolve.solve(net))
+    assert "12 m less" in netsolve.size_pump(net, "P")["notes"]
+    net.set("pumps.P.npshr", 3.0)
+    assert "12 m less" in doubts(netsolve.solve(net))
+
+
 def test_a_kv_valve_at_a_low_reynolds_number_is_flagged():
     reynolds = Reynolds_valve(nu=120e-6, Q=4, D1=1e3, FL=0.9, Fd=0.46, C=4)
     assert f"Reynolds number is about {reynolds:.0f}," in doubts(through("valve", "4 m3/h", fluid=OIL, kv=4))

@@ -81,11 +81,13 @@ def pump_duties(frames: Frames, shown: Display) -> Iterator[Notice]:
                 f"It runs at {pumps.bep_fraction[n]:.0%} of its best-efficiency flow, outside {least:.0%} to"
                 f" {most:.0%}.",
             )
-        if doubts := pump_doubts(frames.layout, k, curves, shown):
+        # EPANET has no NPSH, and its models join pumps straight to reservoirs as a matter of course.
+        npsh_matters = not frames.layout.model.like_epanet or pumps.npshr[n] >= 0
+        if doubts := pump_doubts(frames.layout, k, curves, shown, npsh_matters):
             yield Notice(name, "out-of-range", " ".join(doubts))
 
 
-def pump_doubts(layout: Layout, k: int, curves: PumpCurves, shown: Display) -> list[str]:
+def pump_doubts(layout: Layout, k: int, curves: PumpCurves, shown: Display, npsh_matters: bool = True) -> list[str]:
     """Why the figures of the pump in link `k` may be wrong, wherever on these curves it runs."""
     medium, doubts = layout.medium, []
     if curves.needs_derating:
@@ -102,7 +104,7 @@ def pump_doubts(layout: Layout, k: int, curves: PumpCurves, shown: Display) -> l
     from_vessel = source in layout.rows("reservoirs") or source in layout.rows("tanks")
     # A pump has no elevation of its own, but a junction at its discharge suggests one.
     lift = layout.elevation[outlet] - layout.elevation[source] if outlet in layout.rows("junctions") else 0.0
-    if from_vessel and lift > HEAD_TOLERANCE and not np.isnan(medium.vapour_pressure):
+    if npsh_matters and from_vessel and lift > HEAD_TOLERANCE and not np.isnan(medium.vapour_pressure):
         doubts.append(
             f"Its NPSH available is taken at the elevation of '{layout.nodes[source]}'. If the pump stands at"
             f" '{layout.nodes[outlet]}', it has {shown.text('head', lift)} less. Add a suction pipe and a junction at"
