@@ -9,15 +9,16 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import NETWORKS
 from pandas.testing import assert_frame_equal
 from peer import epanet, random_town
 from pytest import approx
-from small import network
+from small import NETWORKS, network
 
-from netsolve import InputError, read, solve, sweep
+from netsolve import InputError, read, solve, sweep, write
 from netsolve.cli.main import main
 from netsolve.studies.sweeps import job
+
+LOCAL = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
 
 
 def tube():
@@ -111,7 +112,7 @@ def test_cases_may_mend_a_network_that_has_no_answer():
 
 def test_warnings_are_an_output():
     net = network({"R": 10.0}, ("pipe", "L", "R", "a"))
-    table = sweep(net, pd.DataFrame({"junctions.a.elevation": [0.0, 15.0]}), ["warnings"])
+    table = sweep(net, pd.DataFrame({"junctions.a.elevation": [0.0, 25.0]}), ["warnings"])
     assert table["warnings"][0] == "" and "(a)" in table["warnings"][1]
 
 
@@ -145,7 +146,7 @@ def test_a_cluster_loses_no_case_when_a_worker_is_killed(saved):
 
     net, cases = town_cases(saved, 6000)
     local, killed = sweep(net, cases, ["nodes.J2.head"]), []
-    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as client:
+    with Client(n_workers=2, threads_per_worker=1, **LOCAL) as client:
         victim, pid = next(iter(client.run(os.getpid).items()))
 
         def kill_part_way():
@@ -168,7 +169,7 @@ def test_each_worker_gets_the_network_once(saved, monkeypatch):
     net, cases = town_cases(saved, 100)
     arrivals, receive = [], job.Job.__setstate__
     monkeypatch.setattr(job.Job, "__setstate__", lambda *both: arrivals.append(receive(*both)))
-    with Client(n_workers=2, threads_per_worker=1, processes=False, dashboard_address=None, host="127.0.0.1") as client:
+    with Client(n_workers=2, threads_per_worker=1, processes=False, **LOCAL) as client:
         assert (sweep(net, cases, ["nodes.J2.head"], client=client)["error"] == "").all()
     assert 1 <= len(arrivals) <= 2
 
@@ -181,8 +182,6 @@ def command(capsys, *words):
 
 @pytest.fixture
 def tube_file(tmp_path):
-    from netsolve import write
-
     write(tube(), tmp_path / "tube.toml")
     return tmp_path / "tube.toml"
 
@@ -220,6 +219,6 @@ def test_the_command_runs_on_a_scheduler(capsys, saved, tube_file):
     from distributed import LocalCluster
 
     cases = saved("pipes.tube.length [m]\n25\n", "cases.csv")
-    with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(n_workers=1, **LOCAL) as cluster:
         status, out, _ = command(capsys, tube_file, cases, "--scheduler", cluster.scheduler_address, "--format", "json")
     assert status == 0 and json.loads(out)["cases"][0]["links.tube.flow"] == approx(poiseuille(tube(), 0.02, 25.0))

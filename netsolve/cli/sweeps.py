@@ -65,6 +65,8 @@ def sweep(
         raise InputError(f"{output}: Choose a name that ends in .csv, .json or .xlsx, and is not one of the inputs.")
     network = load(file, settings, scenario, encoding)
     given = read_cases(cases, model_of(network), encoding)
+    if notice := given.attrs["notice"]:
+        terminal.console(stderr=True).print(terminal.printable(f"{cases}: {notice}"), soft_wrap=True)
     for_people = ending == ".xlsx" if output else style is Format.table
     with connected(scheduler) if scheduler else nullcontext() as client:
         table = study.sweep(

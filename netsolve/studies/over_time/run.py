@@ -2,6 +2,7 @@
 
 import copy
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
@@ -162,9 +163,11 @@ class Run:
             for time, answer in dict(self._witnesses).items()
             for notice in notices_of(Frames(answer), shown)
         ]
-        grouped: dict[tuple[str, str], list[Any]] = {}
+        grouped: dict[tuple[str, ...], list[Any]] = {}
         for time, notice in sorted(self._notices + seen, key=lambda pair: pair[0]):
-            grouped.setdefault(notice[:2], [*notice, time, time])[-1] = time
+            # An element may be outside the ranges of several correlations at once.
+            subject = re.sub(r"[^A-Za-z]|(?<=\d)e", "", notice.message) if notice.code == "out-of-range" else ""
+            grouped.setdefault((*notice[:2], subject), [*notice, time, time])[-1] = time
         return pd.DataFrame(list(grouped.values()), columns=[*Notice._fields, "first", "last"])
 
     def at(self, time: Any) -> Result:

@@ -1,6 +1,4 @@
-"""Moving a process on in time. A step ends where a tank reaches a limit or a switch's level: exactly, or under
-EPANET's conventions at the nearest second.
-"""
+"""Moving a process on in time. Either kind of step ends where a tank reaches a limit or a switch's level."""
 
 import math
 from collections.abc import Callable
@@ -81,12 +79,14 @@ class Stepper:
         due = ((gap > marks.near) & (gap < closing * (stop - start))).nonzero()[0]
         if due.size:
             seconds = gap[due] / closing[due]
-            if process.like_epanet:  # its hourly steps can swell a fraction of a second into centimetres
-                seconds = np.floor(seconds + 0.5)
+            # EPANET switches on the second, and its long steps can swell a fraction of one into centimetres.
+            # It rounds at a tank's limits too, which would lose water.
+            rounded = (due < marks.switches) & process.like_epanet
+            seconds = np.where(rounded, np.floor(seconds + 0.5), seconds)
             for n in np.argsort(seconds):
                 if seconds[n] > 0 and marks.matters(due[n], self.dwell > 0):
                     stop = min(max(start + seconds[n], math.nextafter(start, math.inf)), stop)
-                    reached = -1 if process.like_epanet else due[n]
+                    reached = -1 if rounded[n] else due[n]
                     break
         if process.like_epanet and process.board.rules:
             early = self._first_rule_to_act(stop)
