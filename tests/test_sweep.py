@@ -222,3 +222,20 @@ def test_the_command_runs_on_a_scheduler(capsys, saved, tube_file):
     with LocalCluster(n_workers=1, **LOCAL) as cluster:
         status, out, _ = command(capsys, tube_file, cases, "--scheduler", cluster.scheduler_address, "--format", "json")
     assert status == 0 and json.loads(out)["cases"][0]["links.tube.flow"] == approx(poiseuille(tube(), 0.02, 25.0))
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cases_solved_in_batches_equal_those_solved_alone(saved, seed):
+    net, rng = (
+        read(saved(random_town(seed) + "[DEMANDS]\nJ3 0.001 day\nJ3 0.002\n", "town.inp")),
+        np.random.default_rng(seed),
+    )
+    paths = ["pipes.L0.diameter", "pipes.L2.diameter", "pipes.L2.length", "pipes.L3.roughness"]
+    cases = pd.DataFrame({path: net.get(path) * rng.uniform(0.3, 1.5, job.WORTH_BATCHES) for path in paths})
+    cases["junctions.J3.demand"], cases["pipes.L3.k"] = rng.uniform(-0.002, 0.01, len(cases)), np.arange(len(cases))
+    cases.iloc[[3, 5], 0] = -1, 1e-7
+    outputs = ["nodes.head", "nodes.demand", "links.status", *["pipes.friction_loss", "warnings"] * (seed % 2)]
+    together = sweep(net, cases, outputs)
+    alone = pd.concat([sweep(net, half, outputs) for half in (cases[:50], cases[50:])])
+    assert_frame_equal(together, alone, rtol=1e-6, atol=1e-7)
+    assert (together["error"] == "").sum() >= len(cases) - 2

@@ -250,4 +250,4 @@ def test_the_final_check_catches_a_wrong_answer(spoil, flow_error, head_error):
     system.state.flow[0] = 0.01 + flow_error
     system.state.head[0] = {"head": 44.5, "state": 50.0}.get(spoil, 45.0)  # 50 m fits the law of an open valve
     evaluate(system.laws, system.wiring, system.state, EVERY)
-    assert residuals(system.laws, system.wiring, system.state)[::2] == approx((flow_error, head_error), abs=1e-12)
+    assert residuals(system.laws, system.wiring, system.state) == approx((flow_error, head_error), abs=1e-12)

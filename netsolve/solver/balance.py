@@ -16,6 +16,7 @@ from netsolve.solver.newton import CONVERGED, EXHAUSTED, MOST_ITERATIONS, UNBALA
 from netsolve.solver.system import System
 
 METHODS = ("newton", "hardy-cross")
+WARM_ITERATIONS = 150  # then it starts again, cold
 
 
 @dataclass
@@ -71,7 +72,7 @@ def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
         system.start_cold()
     outcome, count, *residuals = newton(
         system.laws, system.wiring, system.state, system.pattern, system.factors, system.parts,
-        system.branches.typical_flow, system.step, history if cold else history[:150], cold, cautious,
+        system.branches.typical_flow, system.step, history if cold else history[:WARM_ITERATIONS], cold, cautious,
     )  # fmt: skip
     done.history.append(history[:count, :2].copy())
     done.residuals, system.warm = (residuals[0], residuals[1]), outcome != EXHAUSTED

@@ -95,7 +95,9 @@ def dead_headed(system: System, pumps: list[int]) -> SolveError:
 def unconverged(system: System, method: str, iterations: int) -> SolveError:
     layout, state, shown = system.layout, system.state, as_written(system.layout.model)
     evaluate(system.laws, system.wiring, state, EVERY)
-    flow_error, point, head_error, worst = residuals(system.laws, system.wiring, state)
+    flow_error, head_error = residuals(system.laws, system.wiring, state)
+    point = int(np.abs(state.surplus[: max(system.wiring.free, 1)]).argmax())
+    worst = int(state.error.argmax())
     links = slice(system.link_count)
     loss = np.nan_to_num(np.abs(state.loss[links]), nan=0.0) * (system.lower < system.upper)[links]
     fastest = np.nan_to_num(np.abs(state.flow[links]) / system.branches.typical_flow[links])

@@ -168,7 +168,7 @@ def hardy_cross(system: System) -> tuple[list[Round], tuple[float, float] | None
             allowed = allowed if changes else min(4 * allowed, 20_000)
         if balanced and not changes and not _move_choked_flows(system, tree):
             evaluate(laws, wiring, state, EVERY)
-            flow_residual, _, head_residual, _ = residuals(laws, wiring, state)
+            flow_residual, head_residual = residuals(laws, wiring, state)
             if flow_residual <= FLOW_TOLERANCE and head_residual <= HEAD_TOLERANCE:
                 return rounds, (flow_residual, head_residual)
             break

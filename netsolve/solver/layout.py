@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +83,10 @@ def layout_of(model: Model) -> Layout:
     node_records = [record for table in NODE_TABLES for record in model.tables[table].values()]
     link_records = [record for table in LINK_TABLES for record in model.tables[table].values()]
     node_index = dict(zip(nodes, range(len(nodes)), strict=True))
-    start, end = (np.array([node_index[link[key]] for link in link_records], dtype=np.int64) for key in ("from", "to"))
+    start, end = (
+        np.fromiter(map(node_index.__getitem__, map(itemgetter(key), link_records)), np.int64, len(links))
+        for key in ("from", "to")
+    )
     return Layout(
         model, model.medium, nodes, links, node_index, dict(zip(links, range(len(links)), strict=True)), spans,
         node_records, link_records, start, end, np.array([node.get("elevation", 0.0) for node in node_records]),

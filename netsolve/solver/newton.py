@@ -192,7 +192,7 @@ def newton(
                 return UNBALANCED, iteration, math.inf, largest
             settle(laws, state, flow_slack)
             evaluate(laws, wiring, state, EVERY)
-            flow_residual, _, head_residual, _ = residuals(laws, wiring, state)
+            flow_residual, head_residual = residuals(laws, wiring, state)
             if flow_residual <= 0.1 * FLOW_TOLERANCE and head_residual <= HEAD_TOLERANCE:
                 return CONVERGED, iteration, flow_residual, head_residual
             if since_change > 4 * PATIENCE:

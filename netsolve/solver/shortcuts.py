@@ -1,13 +1,16 @@
 """Changing the commonest numbers of a prepared system by the array, which is much quicker than by the record."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import numpy as np
 
-from netsolve.compiled import Floats
+from netsolve.compiled import Floats, Indices
 from netsolve.model.model import Model
 from netsolve.physics.conduits import FORMULAS
+from netsolve.solver.branches import Branches
+from netsolve.solver.layout import Bores
 from netsolve.solver.lines import PLAIN_PIPE, derive
 from netsolve.solver.system import STRUCTURAL, System
 
@@ -46,22 +49,43 @@ class Shortcut:
             if table == "pipes":
                 self.pipes.append((n, row, key))
         self.by_key = {key: tuple(map(np.array, zip(*pairs, strict=True))) for key, pairs in found.items()}
-        self.rows = np.unique([row for _, row, _ in self.pipes])
+        self.rows = np.unique(np.array([row for _, row, _ in self.pipes], dtype=np.int64))
         self.formula = FORMULAS[layout.model.setting("options", "headloss")]
+
+    def _fill(self, bores: Bores, values: Floats, position: Callable[[Indices], Any]) -> None:
+        for key, (at, rows) in self.by_key.items():
+            for column in BORES.get(key, ()):
+                getattr(bores, column)[..., position(rows)] = values[..., at]
+            if key == "diameter":
+                bores.area[..., position(rows)] = np.pi / 4 * values[..., at] ** 2
 
     def write(self, system: System, values: Floats) -> None:
         system.own_layout()
         layout = system.layout
-        for key, (at, rows) in self.by_key.items():
-            if key == "demand":
-                system.loads.base[rows] = values[at]
-                system.loads_changed()
-            for column in BORES.get(key, ()):
-                getattr(layout.bores, column)[rows] = values[at]
-            if key == "diameter":
-                layout.bores.area[rows] = np.pi / 4 * values[at] ** 2
+        if "demand" in self.by_key:
+            at, nodes = self.by_key["demand"]
+            system.loads.base[nodes] = values[at]
+            system.loads_changed()
         if self.pipes:
             records, numbers = layout.link_records, values.tolist()
             for n, row, key in self.pipes:
                 records[row] = {**records[row], key: numbers[n]}
+            self._fill(layout.bores, values, lambda rows: rows)
             derive(layout, layout.bores, system.branches, self.rows, self.formula)
+
+    def coefficients(self, system: System, cases: Floats) -> Floats:
+        """By column of `Conduits` and then typical flow, by case, and by pipe in `rows`."""
+        bores = Bores(*(np.tile(column[self.rows], (len(cases), 1)) for column in system.layout.bores))
+        self._fill(bores, cases, self.rows.searchsorted)
+        branches = Branches(bores.area.size)
+        derive(system.layout, Bores(*map(np.ravel, bores)), branches, slice(None), self.formula)
+        columns = np.array([*branches.conduits, branches.typical_flow])
+        return columns.reshape(len(columns), *bores.area.shape)
+
+    def demands(self, system: System, cases: Floats) -> tuple[Indices, Floats]:
+        """The junctions whose demand changes, and by case what each then asks for in all."""
+        at, nodes = self.by_key.get("demand", (self.rows[:0], self.rows[:0]))
+        loads, factors = system.loads, system.pattern_factors
+        kept, loads.base[nodes] = loads.base[nodes], 0.0
+        further, loads.base[nodes] = loads.demands(factors)[nodes], kept
+        return nodes, np.ascontiguousarray(further + cases[:, at] * factors[loads.pattern[nodes]] * loads.multiplier)

@@ -85,8 +85,8 @@ class System:
         self.lower, self.upper = self.branches.lower.copy(), self.branches.upper.copy()
         self._tank_states: tuple[bytes, bytes] = (b"", b"")
         self._shut_ways: list[tuple[int, bool]] = []  # each such link, and whether it is forward flow that is shut
-        self._unreached: Indices = np.zeros(0, dtype=np.int64)
-        self._dead = self._unreached  # the branches at nodes that are cut off
+        self.unreached: Indices = np.zeros(0, dtype=np.int64)
+        self._dead = self.unreached  # the branches at nodes that are cut off
         self._dry_signs = b""
         self._districts = Districts(layout.start, layout.end, self.fixed, self._likely_gates())
         self._as_written: dict[int, Values] = {}  # the records behind the branches of links that have since changed
@@ -227,8 +227,8 @@ class System:
         if self._as_written:
             written, self._as_written = self._as_written, {}
             self.rewrite(k for k, record in written.items() if record != self.layout.link_records[k])
-        if self._demands_stale and not self._limits_stale and self._unreached.size:
-            self._limits_stale = np.sign(self.requested[self._unreached]).tobytes() != self._dry_signs
+        if self._demands_stale and not self._limits_stale and self.unreached.size:
+            self._limits_stale = np.sign(self.requested[self.unreached]).tobytes() != self._dry_signs
         if self._demands_stale and self.outlets.consumers:
             rows = slice(self.link_count, self.link_count + self.outlets.consumers)
             wanted = np.maximum(self.requested[self.outlets.node[: self.outlets.consumers]], 0.0)
@@ -247,7 +247,7 @@ class System:
         """What each junction takes whatever its pressure."""
         demand = (
             np.where(self.isolated[: self.loads.junctions], 0.0, self.requested)
-            if self._unreached.size
+            if self.unreached.size
             else self.requested
         )
         if self.outlets.consumers:
@@ -268,11 +268,11 @@ class System:
         stops = (lower[links] >= 0) | (upper[links] <= 0)
         if (stops > self._districts.is_gate).any():
             self._districts = Districts(self.layout.start, self.layout.end, self.fixed, stops | self._districts.is_gate)
-        self._unreached = self._districts.unreached(lower, upper)
-        self._dry_signs = np.sign(self.requested[self._unreached]).tobytes()
-        if self._unreached.size or self.isolated.any():
+        self.unreached = self._districts.unreached(lower, upper)
+        self._dry_signs = np.sign(self.requested[self.unreached]).tobytes()
+        if self.unreached.size or self.isolated.any():
             wanted, outlets = self.requested, self.outlets.node[upper[self.link_count :] > 0]
-            demands = self._unreached[wanted[self._unreached] > 0]
+            demands = self.unreached[wanted[self.unreached] > 0]
             isolated = self._districts.cut_off(lower, upper, np.flatnonzero(wanted < 0), demands, outlets)
             if not np.array_equal(isolated, self.isolated):
                 self.isolated, self._dead = isolated, np.flatnonzero(np.append(isolated, False)[self.ends].any(axis=0))

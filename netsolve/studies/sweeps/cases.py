@@ -40,12 +40,15 @@ def prepared(model: Model, table: pd.DataFrame) -> tuple[list[Place], Cases]:
     order = sorted(range(len(headers)), key=lambda n: headers[n][0] not in quick)
     places, cells = [headers[n][0] for n in order], np.empty(table.shape, dtype=object)
     numbers = np.empty((len(table), len(quick)))
+    columns = [column for _, column in table.items()]
     for position, n in enumerate(order):
-        column, unit = table.iloc[:, n], headers[n][1]
-        cells[:, position] = pd.Series([_measured(cell, unit) for cell in column]) if unit else column.astype(object)
+        column, unit = columns[n], headers[n][1]
+        cells[:, position] = pd.Series([_measured(cell, unit) for cell in column]) if unit else column.to_numpy(object)
         if position < len(quick):
             in_si = not unit and isinstance(column.dtype, np.dtype) and column.dtype.kind in "fi"
-            numbers[:, position] = column if in_si else [_in_si(model, places[position], x) for x in cells[:, position]]
+            numbers[:, position] = (
+                column.to_numpy() if in_si else [_in_si(model, places[position], x) for x in cells[:, position]]
+            )
     return places, Cases(cells, numbers, _known_valid(model, places[: len(quick)], numbers))
 
 

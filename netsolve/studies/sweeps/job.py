@@ -6,16 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from netsolve.compiled import Floats
 from netsolve.errors import InputError, NetsolveError, SolveError
 from netsolve.model import paths
 from netsolve.model.model import Model
 from netsolve.results.frames import Frames
 from netsolve.results.outputs import Output
 from netsolve.results.warnings import notices_of
+from netsolve.solver.answer import Answer
+from netsolve.solver.batches import batch_size, solve_batch, suits_batches
 from netsolve.solver.shortcuts import Place, Shortcut
 from netsolve.studies.steady import Steady
 from netsolve.studies.sweeps.cases import Cases
+
+WORTH_BATCHES = 100  # cases; fewer do not repay compiling the batch kernel, or even loading it
 
 
 class Outcome(NamedTuple):
@@ -31,35 +34,62 @@ class Worker:
         self.job, self.steady = job, steady
         self.shortcut = Shortcut(steady.system, job.places[: job.quick])
         try:
-            steady.solve(keep=False)
+            released = steady.solve(keep=False).convergence.released
         except SolveError:  # the cases may be there to mend just that
-            steady.system.warm = False
+            steady.system.warm, released = False, {}
         self.start = steady.system.saved_start()
+        board = steady.switchboard
+        switches_on_answer = board.on_pressure or (board.rules and not board.like_epanet)
+        self.batching = (
+            job.worth_batches
+            and not (released or switches_on_answer or steady.method != "newton" or job.quick < len(job.places))
+            and suits_batches(steady.system, self.shortcut)
+        )
+        self.reads_pipes = job.with_warnings or any(output.frame not in ("nodes", "links") for output in job.outputs)
 
-    def solve(self, cells: Any, numbers: Floats, plain: bool) -> Outcome:
-        job, steady = self.job, self.steady
-        if (first := job.quick * plain) < len(job.places):
-            changes = dict(zip(job.places[first:], cells[first:], strict=True))
-            if blank := [place for place, cell in changes.items() if pd.isna(cell) is True]:
-                raise InputError(f"{paths.path_of(*blank[0])} has no value in this case. Give it one.")
-            steady.change(paths.changed_records(job.model, changes))
-        if first:
-            self.shortcut.write(steady.system, numbers)
-        steady.system.start_from(self.start)
-        frames = Frames(steady.solve(keep=False))
-        notices = notices_of(frames) if job.with_warnings else ()
+    def run(self, cases: Cases) -> list[Outcome]:
+        outcomes: list[Outcome | None] = [None] * len(cases.plain)
+        if self.batching and self.start:
+            system, plain = self.steady.system, np.flatnonzero(cases.plain)
+            for first in range(0, plain.size, size := batch_size(system)):
+                rows = plain[first : first + size]
+                answers = solve_batch(system, self.start, self.shortcut, cases.numbers[rows])
+                for n, answer in zip(rows.tolist(), answers, strict=True):
+                    if answer and self.reads_pipes:
+                        self.shortcut.write(system, cases.numbers[n])
+                    outcomes[n] = answer and self._read(answer)
+        return [outcome or self._alone(cases.part(slice(n, n + 1))) for n, outcome in enumerate(outcomes)]
+
+    def _alone(self, case: Cases) -> Outcome:
+        job, steady, first = self.job, self.steady, self.job.quick * bool(case.plain[0])
+        try:
+            if changes := dict(zip(job.places[first:], case.cells[0, first:], strict=True)):
+                if blank := [place for place, cell in changes.items() if pd.isna(cell) is True]:
+                    raise InputError(f"{paths.path_of(*blank[0])} has no value in this case. Give it one.")
+                steady.change(paths.changed_records(job.model, changes))
+            if first:
+                self.shortcut.write(steady.system, case.numbers[0])
+            steady.system.start_from(self.start)
+            return self._read(steady.solve(keep=False))
+        except NetsolveError as error:
+            return Outcome([], error=str(error))
+
+    def _read(self, answer: Answer) -> Outcome:
+        frames = Frames(answer)
+        notices = notices_of(frames) if self.job.with_warnings else ()
         words = dict.fromkeys(f"{each.code} ({each.element})" for each in notices if each.code != "ignored-input")
-        return Outcome([output.read(frames) for output in job.outputs], "; ".join(words))
+        return Outcome([output.read(frames) for output in self.job.outputs], "; ".join(words))
 
 
 class Job:
     """All that the cases share. It travels to each process once, and each thread there prepares one solver."""
 
     def __init__(
-        self, steady: Steady, places: list[Place], quick: int, outputs: list[Output], with_warnings: bool
+        self, steady: Steady, places: list[Place], cases: Cases, outputs: list[Output], with_warnings: bool
     ) -> None:
         self.model: Model = steady.model.copy()
-        self.method, self.places, self.quick = steady.method, places, quick
+        self.method, self.places, self.quick = steady.method, places, cases.numbers.shape[1]
+        self.worth_batches = len(cases.plain) >= WORTH_BATCHES
         self.outputs, self.with_warnings = outputs, with_warnings
         self._spare, self._own = [steady], threading.local()
 
@@ -79,11 +109,5 @@ class Job:
         return self._own.worker
 
     def run(self, cases: Cases) -> list[Outcome]:
-        outcomes = []
         with np.errstate(all="ignore"):  # an absurd case is reported by the check on its answer
-            for cells, numbers, plain in zip(cases.cells, cases.numbers, cases.plain.tolist(), strict=True):
-                try:
-                    outcomes.append(self._worker().solve(cells, numbers, plain))
-                except NetsolveError as error:
-                    outcomes.append(Outcome([], error=str(error)))
-        return outcomes
+            return self._worker().run(cases)

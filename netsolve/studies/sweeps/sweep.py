@@ -21,7 +21,7 @@ from netsolve.studies.sweeps.cases import Cases, prepared
 from netsolve.studies.sweeps.cluster import on_cluster, threads_of
 from netsolve.studies.sweeps.job import Job, Outcome
 
-PARTS_PER_WORKER, LARGEST_PART = 16, 500
+PARTS_PER_WORKER, LARGEST_PART = 12, 500
 WORTH_THREADS = 500  # links; in a smaller network Python's own share of each case is most of it, and threads only queue
 
 
@@ -81,7 +81,7 @@ def sweep(
     columns = _labelled(layout, [path for path in wanted if path != "warnings"])
     read = merged({id(output): output for output, _ in columns.values()}.values())
     places, ready = prepared(steady.model, cases)
-    job = Job(steady, places, ready.numbers.shape[1], list(read.values()), "warnings" in wanted)
+    job = Job(steady, places, ready, list(read.values()), "warnings" in wanted)
 
     usual = _cores() if len(layout.links) >= WORTH_THREADS else 1
     count = (workers or usual) if client is None else threads_of(client)

@@ -1,0 +1,78 @@
+"""Many cases in one compiled call. Threads that return to Python after every case spend their time queueing for it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netsolve.compiled import Floats, Indices, kernel
+from netsolve.solver.answer import Answer, answer_of
+from netsolve.solver.arrays import Laws, State, Wiring
+from netsolve.solver.balance import WARM_ITERATIONS, Convergence
+from netsolve.solver.floating import Floating
+from netsolve.solver.newton import CONVERGED, newton
+from netsolve.solver.ordering import Factors, Pattern
+from netsolve.solver.shortcuts import Shortcut
+from netsolve.solver.system import Start, System
+
+MOST_NUMBERS = 200_000  # in the answers of one batch, so that they stay in the processor's cache
+
+
+@kernel
+def _solve_each(
+    laws: Laws, wiring: Wiring, state: State, pattern: Pattern, factors: Factors, parts: Floating,
+    typical_flow: Floats, change: Floats, history: Floats, start: Start, rows: Indices, coefficients: Floats,
+    points: Indices, demands: Floats, flows: Floats, heads: Floats, modes: Indices, solved: Indices, cold: bool,
+) -> None:  # fmt: skip
+    for case in range(solved.size):
+        for column, values in enumerate(laws.conduits):
+            for n in range(rows.size):
+                values[rows[n]] = coefficients[column, case, n]
+        for n in range(rows.size):
+            typical_flow[rows[n]] = coefficients[-1, case, n]
+        for n in range(points.size):
+            wiring.demand[points[n]] = demands[case, n]
+        for k in range(state.flow.size):
+            state.flow[k], state.mode[k] = start.flow[k], start.mode[k]
+        for i in range(wiring.free):
+            state.head[i] = start.head[i]
+        outcome = newton(laws, wiring, state, pattern, factors, parts, typical_flow, change, history, cold, cold)[0]
+        solved[case] = outcome == CONVERGED
+        for k in range(state.flow.size):
+            flows[case, k], modes[case, k] = state.flow[k], state.mode[k]
+        for i in range(state.head.size):
+            heads[case, i] = state.head[i]
+
+
+def suits_batches(system: System, shortcut: Shortcut) -> bool:
+    """Whether Newton's own check is all that an answer needs, with nothing for `balance` to add."""
+    demands_decide_limits = "demand" in shortcut.by_key and (system.outlets.consumers or system.unreached.size)
+    return not (system.power_pumps or system.duty_pumps or system.stalled or demands_decide_limits)
+
+
+def batch_size(system: System) -> int:
+    return max(MOST_NUMBERS // (system.state.flow.size + system.state.head.size), 1)
+
+
+def solve_batch(system: System, start: Start, shortcut: Shortcut, numbers: Floats) -> Iterator[Answer | None]:
+    """A checked answer for each row of `numbers`, or None where the case needs the whole of `balance`.
+
+    The answers share the system's layout and demands, which are left as they were.
+    """
+    system.start_from(start)
+    system.refresh()
+    state, count = system.state, len(numbers)
+    flows, heads = np.empty((count, state.flow.size)), np.empty((count, state.head.size))
+    modes = np.empty(flows.shape, dtype=np.int8)
+    solved, (nodes, demands) = np.empty(count, dtype=bool), shortcut.demands(system, numbers)
+    _solve_each(
+        system.laws, system.wiring, state, system.pattern, system.factors, system.parts, system.branches.typical_flow,
+        system.step, np.empty((WARM_ITERATIONS, 3)), start, shortcut.rows, shortcut.coefficients(system, numbers),
+        system.point[nodes], demands, flows, heads, modes, solved, False,
+    )  # fmt: skip
+    answer = answer_of(system, Convergence("newton"), keep=False)
+    for n in range(count):
+        requested = answer.requested
+        if nodes.size:
+            (requested := requested.copy())[nodes] = demands[n]
+        own = answer._replace(flow=flows[n], head_by_point=heads[n], mode=modes[n], requested=requested)
+        yield own if solved[n] else None
