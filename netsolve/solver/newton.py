@@ -147,7 +147,7 @@ def newton(
         change[k] = 0.0
     scale = max(largest_size(typical_flow), largest_size(flow)) + total_size(wiring.demand)
     floating, fastest, correction, descent, balanced, on_line = 0, scale, math.inf, 0.0, False, False
-    starting, diverted, collapsed = cold, 0, 0
+    starting, diverted, collapsed, polished = cold, 0, 0, not cold
     since_change, rounds, lot, best, stalled = 0, 0, 12345, math.inf, 0
 
     for iteration in range(history.shape[0]):
@@ -193,7 +193,10 @@ def newton(
             settle(laws, state, flow_slack)
             evaluate(laws, wiring, state, EVERY)
             flow_residual, head_residual = residuals(laws, wiring, state)
-            if flow_residual <= 0.1 * FLOW_TOLERANCE and head_residual <= HEAD_TOLERANCE:
+            # A long last step of the heads leaves its rounding in the flows, and one more step takes that out.
+            polishing = not polished and flow_residual > 1e-11 * fastest
+            polished = True
+            if flow_residual <= 0.1 * FLOW_TOLERANCE and head_residual <= HEAD_TOLERANCE and not polishing:
                 return CONVERGED, iteration, flow_residual, head_residual
             if since_change > 4 * PATIENCE:
                 break
