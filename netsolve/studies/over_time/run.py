@@ -156,7 +156,7 @@ class Run:
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
-        """A row for each element and code: its first message, and the `first` and `last` times that it was seen."""
+        """A row for each element and cause: its first message, and the `first` and `last` times that it was seen."""
         shown = self._shown if self._converted else None
         seen = [
             (time, notice)
