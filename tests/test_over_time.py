@@ -405,3 +405,16 @@ def test_plots_and_the_command(command, tmp_path):
         "simulate", BATCH, "--duration", "10 min", "--format", "csv", "--record", "links.feed.flow"
     ).out.splitlines()[0]
     assert header == "time [s],tanks.drum.level [m],tanks.day-tank.level [m],links.feed.flow [m3/s]"
+
+
+def test_many_rules_by_time_of_day_and_level_switch_as_in_epanet(saved):
+    rules = "".join(
+        f"RULE {hour}{word}\nIF SYSTEM CLOCKTIME >= {hour}\nAND SYSTEM CLOCKTIME < {hour + 2}\nAND SYSTEM TIME < 11\n"
+        f"AND TANK tower LEVEL {word} {level + hour / 20}\nTHEN PUMP lift STATUS IS {status}\n"
+        for hour in range(0, 12, 2)
+        for word, level, status in (("ABOVE", 3.0, "CLOSED"), ("BELOW", 2.7, "OPEN"))
+    )
+    path = saved(random_town(2, "LPS", "H-W") + "[RULES]\n" + rules, "rules.inp")
+    run = simulate(netsolve.read(path))
+    assert run.events["cause"].str.startswith("rule").sum() >= 2
+    assert list(run.nodes["head"]["tower"]) == approx(list(epanet(path, True).head["tower"]), abs=0.005)

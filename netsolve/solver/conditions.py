@@ -151,3 +151,31 @@ class BoundRule:
 
     def holds(self, system: System, moment: Moment) -> bool:
         return all(any(test.holds(system, moment) for test in clause) for clause in self.clauses)
+
+
+class Sieve:
+    """Passes over the rules that the clock or a level plainly rules out. A file may have hundreds."""
+
+    def __init__(self, rules: list[BoundRule], start_clock: float) -> None:
+        self.rules, self.start_clock = rules, start_clock
+        bounds = [
+            (n, clause[0])
+            for n, rule in enumerate(rules)
+            for clause in rule.clauses
+            if len(clause) == 1 and not rule.otherwise
+            if clause[0].quantity in ("time", "clock", "level") and clause[0].relation[0] in "<>"
+        ]
+        self.rule = np.array([n for n, _ in bounds], dtype=np.int64)
+        self.watched = np.array(
+            [{"time": 0, "clock": 1}.get(t.quantity, 2 + t.tank) for _, t in bounds], dtype=np.int64
+        )
+        self.sign = np.array([1.0 if test.relation[0] == ">" else -1.0 for _, test in bounds])
+        self.least = self.sign * [test.value for _, test in bounds] - [abs(test.slack) + 1e-6 for _, test in bounds]
+
+    def possible(self, moment: Moment) -> list[BoundRule]:
+        if len(self.rules) < 4:
+            return self.rules
+        seen = np.concatenate([(moment.time, (moment.time + self.start_clock) % DAY), moment.levels])
+        passes = np.ones(len(self.rules), dtype=bool)
+        passes[self.rule[self.sign * seen[self.watched] < self.least]] = False
+        return [self.rules[n] for n in passes.nonzero()[0].tolist()]

@@ -9,7 +9,7 @@ import numpy as np
 from netsolve.errors import listing
 from netsolve.model.fields import Values
 from netsolve.solver.balance import Convergence
-from netsolve.solver.conditions import DAY, BoundRule, Moment, switched_off
+from netsolve.solver.conditions import DAY, BoundRule, Moment, Sieve, switched_off
 from netsolve.solver.system import System
 
 Orders = dict[int, tuple[Values, BoundRule]]  # by link: its new record, and why
@@ -40,6 +40,7 @@ class Switchboard:
             for kind, table in (("control", model.controls), ("rule", model.rules))
         )
         self.rules = sorted(rules, key=lambda bound: -bound.rule.priority)
+        self._sieve = Sieve(self.rules, self.start_clock)
         self.order = {id(control): n for n, control in enumerate(controls)}
         self.timed: dict[tuple[str, float], list[BoundRule]] = defaultdict(list)
         self.on_level: list[BoundRule] = []
@@ -144,7 +145,7 @@ class Switchboard:
     def due_by_rule(self, moment: Moment) -> Orders:
         """Each link takes the command of the highest priority, and of equals the earliest."""
         commands: dict[int, tuple[Values, BoundRule]] = {}
-        for rule in self.rules:
+        for rule in self._sieve.possible(moment):
             for k, command in (rule.then if rule.holds(self.system, moment) else rule.otherwise).items():
                 commands.setdefault(k, (command, rule))
         return self._due(commands, from_rule=True)
