@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,7 @@ def test_cases_follow_poiseuille_in_any_notation():
         ("", [0.01, 0.03]),
         (" [mm]", [10, 30]),
         ("", ["10 mm", "3 cm"]),
+        (" [mm]", ["10", Decimal(30)]),
         (" (in)", ["1 cm", 3 / 2.54]),
     ):
         table = sweep(
@@ -123,6 +125,7 @@ def test_mistakes_common_to_all_cases_are_errors():
         (good, ["links.tube.flo"], "flow"),
         (good.assign(**{"links.tube.length [ft]": 2.0}), [], "two columns"),
         ([1.0], [], "DataFrame"),
+        (good, None, "list of paths"),
     ):
         with pytest.raises(InputError, match=words):
             sweep(tube(), cases, outputs)
@@ -239,3 +242,20 @@ def test_cases_solved_in_batches_equal_those_solved_alone(saved, seed):
     alone = pd.concat([sweep(net, half, outputs) for half in (cases[:50], cases[50:])])
     assert_frame_equal(together, alone, rtol=1e-6, atol=1e-7)
     assert (together["error"] == "").sum() >= len(cases) - 2
+
+
+def test_outputs_are_converted_with_each_case_s_own_fluid_and_atmosphere():
+    cases = pd.DataFrame({"fluid.molar_mass [g/mol]": [17.9, 30], "junctions.pilots.demand [Sm3/h]": [40, 40]})
+    table = sweep(read(NETWORKS / "fuel-gas.toml"), cases, ["nodes.pilots.demand"], units={"flow": "Sm3/h"})
+    assert table["nodes.pilots.demand"].tolist() == approx([40, 40])
+    cases = pd.DataFrame({"options.atmospheric_pressure": [8e4, 1e5]})
+    table = sweep(tube(), cases, ["nodes.low.pressure"], units={"pressure": "bara"})
+    assert table["nodes.low.pressure"].tolist() == approx([0.8, 1.0]) and table.attrs["units"] == {
+        "nodes.low.pressure": "bara"
+    }
+
+
+def test_rounding_in_a_dead_pipe_is_no_flow():
+    cases = pd.DataFrame({"pumps.P1.status": ["closed"]})
+    table = sweep(read(NETWORKS / "transfer.toml"), cases, ["pipes.friction_factor", "warnings"])
+    assert table.filter(like="friction_factor").isna().all().all() and "out-of-range" not in table["warnings"][0]

@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from netsolve.compiled import Floats
+from netsolve.compiled import Flags, Floats
 from netsolve.errors import InputError
 from netsolve.model import geometry
 from netsolve.physics import fittings
@@ -16,6 +16,8 @@ from netsolve.solver.branches import Branches
 from netsolve.solver.laws import add_tee_losses, wall_losses
 from netsolve.solver.layout import Bores
 from netsolve.solver.lines import derive, head_per_k
+
+AT_REST = 1e-9  # m/s, or 3 cm a year: less is the rounding that a dead pipe is left with
 
 
 class Pipes(Links):
@@ -41,6 +43,10 @@ class Pipes(Links):
     @cached_property
     def velocity(self) -> Floats:
         return self.flow / self.bores.area
+
+    @cached_property
+    def moving(self) -> Flags:
+        return np.abs(self.velocity) > AT_REST
 
     @cached_property
     def reynolds(self) -> Floats:
@@ -94,7 +100,9 @@ class Pipes(Links):
         """For the empirical formulas, the Darcy factor that gives the same loss. NaN at rest."""
         with np.errstate(divide="ignore", invalid="ignore"):
             found = np.abs(self._gradient) * self.diameter * 2 * self.medium.gravity / self.mean_velocity**2
-        return np.where(np.isnan(self.bores.fixed_friction), found, self.bores.fixed_friction)
+        return np.where(
+            np.isnan(self.bores.fixed_friction), np.where(self.moving, found, np.nan), self.bores.fixed_friction
+        )
 
     @cached_property
     def friction_loss(self) -> Floats:

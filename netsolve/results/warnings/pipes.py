@@ -30,13 +30,13 @@ def velocities(frames: Frames, shown: Display) -> Iterator[Notice]:
             f" {shown.text('velocity', limit)}."
         )
 
-    yield from worst_of("velocity", pipes.names, np.fmax(speed - most, least - speed) * (speed > 1e-9), text)
+    yield from worst_of("velocity", pipes.names, np.fmax(speed - most, least - speed) * pipes.moving, text)
 
 
 def friction(frames: Frames, shown: Display) -> Iterator[Notice]:
     pipes, model = frames.pipes, frames.layout.model
     # A law's doubts matter only where the wall takes a noticeable share of the head.
-    loss = np.abs(pipes.friction_loss) * np.isnan(pipes.bores.fixed_friction)
+    loss = np.abs(pipes.friction_loss) * np.isnan(pipes.bores.fixed_friction) * pipes.moving
     weighty = loss - 0.002 * loss.max(initial=0.0)
     formula = model.setting("options", "headloss")
     if formula != "darcy-weisbach" and frames.layout.medium.thicker_than_water:

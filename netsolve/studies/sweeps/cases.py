@@ -2,7 +2,7 @@
 
 from collections import Counter
 from contextlib import suppress
-from numbers import Real
+from numbers import Number
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from netsolve.errors import InputError
 from netsolve.io.tabular.grids import TITLE_AND_UNIT
 from netsolve.model import paths
 from netsolve.model.model import Model
-from netsolve.model.numerals import Measured, Mistake
+from netsolve.model.numerals import Measured, Mistake, split_number
 from netsolve.model.schema import TABLES
 from netsolve.solver.shortcuts import Place, with_shortcut
 
@@ -58,8 +58,14 @@ def _place_and_unit(model: Model, header: str) -> tuple[Place, str]:
 
 
 def _measured(cell: Any, unit: str) -> Any:
-    is_number = isinstance(cell, Real) and not isinstance(cell, bool) and cell == cell
-    return Measured(float(cell), unit) if is_number else cell
+    """The header's unit holds for a cell that has none of its own. What is no number is left for its case to refuse."""
+    with suppress(Mistake, OverflowError):
+        if isinstance(cell, str):
+            number, own = split_number(cell)
+            return Measured(number, own or unit)
+        if isinstance(cell, Number) and not isinstance(cell, bool | complex) and cell == cell:
+            return Measured(float(cell), unit)  # type: ignore[arg-type]
+    return cell
 
 
 def _in_si(model: Model, place: Place, cell: Any) -> float:

@@ -8,7 +8,9 @@ import pandas as pd
 
 from netsolve.errors import InputError, NetsolveError, SolveError
 from netsolve.model import paths
+from netsolve.model.display import Display
 from netsolve.model.model import Model
+from netsolve.model.units import Unit
 from netsolve.results.frames import Frames
 from netsolve.results.outputs import Output
 from netsolve.results.warnings import notices_of
@@ -31,7 +33,7 @@ class Worker:
     """A prepared solver. Every case starts from the answer of the unchanged network, whichever case came before."""
 
     def __init__(self, job: "Job", steady: Steady) -> None:
-        self.job, self.steady = job, steady
+        self.job, self.steady, self.shown = job, steady, Display(steady.model, job.units)
         self.shortcut = Shortcut(steady.system, job.places[: job.quick])
         try:
             released = steady.solve(keep=False).convergence.released
@@ -78,19 +80,33 @@ class Worker:
         frames = Frames(answer)
         notices = notices_of(frames) if self.job.with_warnings else ()
         words = dict.fromkeys(f"{each.code} ({each.element})" for each in notices if each.code != "ignored-input")
-        return Outcome([output.read(frames) for output in self.job.outputs], "; ".join(words))
+        figures = [output.read(frames) for output in self.job.outputs]
+        if self.job.units:
+            if self.shown.model is not answer.layout.model:  # a case may have its own gas, or its own atmosphere
+                self.shown = Display(answer.layout.model, self.job.units)
+            figures = [
+                self.shown.convert(output.measure, values) if output.measure else values
+                for output, values in zip(self.job.outputs, figures, strict=True)
+            ]
+        return Outcome(figures, "; ".join(words))
 
 
 class Job:
     """All that the cases share. It travels to each process once, and each thread there prepares one solver."""
 
     def __init__(
-        self, steady: Steady, places: list[Place], cases: Cases, outputs: list[Output], with_warnings: bool
+        self,
+        steady: Steady,
+        places: list[Place],
+        cases: Cases,
+        outputs: list[Output],
+        with_warnings: bool,
+        units: dict[str, Unit],
     ) -> None:
         self.model: Model = steady.model.copy()
         self.method, self.places, self.quick = steady.method, places, cases.numbers.shape[1]
         self.worth_batches = len(cases.plain) >= WORTH_BATCHES
-        self.outputs, self.with_warnings = outputs, with_warnings
+        self.outputs, self.with_warnings, self.units = outputs, with_warnings, units
         self._spare, self._own = [steady], threading.local()
 
     def __getstate__(self) -> dict[str, Any]:

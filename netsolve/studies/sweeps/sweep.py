@@ -14,7 +14,6 @@ from netsolve.model.display import Display, UnitChoice
 from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
 from netsolve.results.outputs import Output, merged, output_at
-from netsolve.results.result import frame_of
 from netsolve.solver.layout import Layout
 from netsolve.studies.steady import Steady
 from netsolve.studies.sweeps.cases import Cases, prepared
@@ -75,13 +74,15 @@ def sweep(
     """
     if workers is not None and not (isinstance(workers, int | np.integer) and workers >= 1):
         raise InputError(f"workers = {workers}. It must be a whole number, 1 or more.")
+    if not isinstance(outputs, Iterable):
+        raise InputError(f'outputs = {outputs}. It must be a list of paths, such as ["nodes.J1.pressure"].')
     steady = Steady(paths.in_scenario(model_of(network), scenario), method)
     layout, shown = steady.system.layout, Display(steady.model).changed(units)
     wanted = [outputs] if isinstance(outputs, str) else [str(path) for path in outputs]
     columns = _labelled(layout, [path for path in wanted if path != "warnings"])
     read = merged({id(output): output for output, _ in columns.values()}.values())
     places, ready = prepared(steady.model, cases)
-    job = Job(steady, places, ready, list(read.values()), "warnings" in wanted)
+    job = Job(steady, places, ready, list(read.values()), "warnings" in wanted, shown.units)
 
     usual = _cores() if len(layout.links) >= WORTH_THREADS else 1
     count = (workers or usual) if client is None else threads_of(client)
@@ -98,4 +99,8 @@ def sweep(
     if job.with_warnings:
         data["warnings"] = pd.array([outcome.warnings for outcome in outcomes], dtype=str)
     data["error"] = pd.array([outcome.error for outcome in outcomes], dtype=str)
-    return frame_of(data, {label: output.measure for label, (output, _) in columns.items()}, shown, cases.index)
+    table = pd.DataFrame(data, index=cases.index)
+    table.attrs["units"] = {
+        label: shown.unit(each.measure).name for label, (each, _) in columns.items() if each.measure
+    }
+    return table
