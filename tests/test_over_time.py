@@ -1,6 +1,8 @@
 import json
 import math
 import re
+import signal
+from functools import partial
 
 import matplotlib
 import numpy as np
@@ -374,7 +376,7 @@ def test_a_coarse_step_gets_a_warning_and_missing_input_an_error():
         simulate(net, "1 h")
 
 
-def test_ctrl_c_stops_a_run_and_a_long_one_shows_progress(monkeypatch, capsys):
+def test_ctrl_c_stops_a_run_and_a_long_one_shows_progress(request, monkeypatch, capsys):
     import _thread
     import threading
 
@@ -385,6 +387,10 @@ def test_ctrl_c_stops_a_run_and_a_long_one_shows_progress(monkeypatch, capsys):
     net.set("time.step", 0.01)
     simulation = Simulation(net, "100 d")
     simulation.step()
+    # A test run in the background inherits an ignored SIGINT.
+    request.addfinalizer(
+        partial(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
+    )
     threading.Timer(0.5, _thread.interrupt_main).start()
     with pytest.raises(KeyboardInterrupt):
         simulation.finish(progress=True)
