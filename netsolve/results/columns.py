@@ -54,7 +54,7 @@ class Nodes(Columns):
     @cached_property
     def potential(self) -> Floats:
         """What the solver found: the head, except that at a boundary it is static."""
-        potential = self.answer.head_by_point[self.answer.point[:-1]]
+        potential = self.answer.head_by_point.take(self.answer.point[:-1])
         potential[self.answer.isolated] = np.nan
         return potential
 

@@ -190,8 +190,8 @@ def newton(
         elif not missed and balanced:
             if floating:
                 return UNBALANCED, iteration, math.inf, largest
-            settle(laws, state, flow_slack)
-            evaluate(laws, wiring, state, EVERY)
+            if settle(laws, state, flow_slack):
+                evaluate(laws, wiring, state, EVERY)
             flow_residual, head_residual = residuals(laws, wiring, state)
             # A long last step of the heads leaves its rounding in the flows, and one more step takes that out.
             polishing = not polished and flow_residual > 1e-11 * fastest

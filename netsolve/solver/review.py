@@ -75,19 +75,25 @@ def find_errors(laws: Laws, wiring: Wiring, state: State, flow_goal: float, chan
 
 
 @inner
-def settle(laws: Laws, state: State, flow_slack: float) -> None:
-    """Put flows that rounding left beside a limit exactly on it, and those that are only rounding at zero."""
+def settle(laws: Laws, state: State, flow_slack: float) -> bool:
+    """Put flows that rounding left beside a limit exactly on it, and those that are only rounding at zero.
+
+    False if no loss can have moved by more than 1e-11 m, so that the laws need no new evaluation.
+    """
     for k in range(state.flow.size):
         if abs(state.flow[k]) < 1e-4 * flow_slack and abs(state.slope[k] * state.flow[k]) < 1e-11:
             state.flow[k] = 0.0
+    moved = False
     for k in laws.special:
-        device = laws.devices[k]
+        device, before = laws.devices[k], state.flow[k]
         if state.flow[k] <= device.lower + flow_slack:
             state.flow[k] = device.lower
         elif state.flow[k] >= device.upper - flow_slack:
             state.flow[k] = device.upper
         elif device.deadband > 0.0 and abs(state.flow[k]) <= flow_slack:
             state.flow[k] = 0.0
+        moved |= state.flow[k] != before or (before == 0.0 and device.deadband > 0.0)
+    return moved
 
 
 @inner

@@ -21,9 +21,9 @@ class Steady:
     """A prepared system at time zero. Every study drives one of these."""
 
     @without_collection()
-    def __init__(self, model: Model, method: str = "newton") -> None:
+    def __init__(self, model: Model, method: str = "newton", like: System | None = None) -> None:
         self.method = method_named(method)
-        self.system = System(model.copy())
+        self.system = System(model.copy(), like)
         self.switchboard = Switchboard(self.system)
 
     @property

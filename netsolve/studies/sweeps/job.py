@@ -107,20 +107,20 @@ class Job:
         self.method, self.places, self.quick = steady.method, places, cases.numbers.shape[1]
         self.worth_batches = len(cases.plain) >= WORTH_BATCHES
         self.outputs, self.with_warnings, self.units = outputs, with_warnings, units
-        self._spare, self._own = [steady], threading.local()
+        self._spare, self._own, self._first = [steady], threading.local(), steady.system
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if not key.startswith("_")}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _spare=[], _own=threading.local())
+        vars(self).update(state, _spare=[], _own=threading.local(), _first=None)
 
     def _worker(self) -> Worker:
         if not hasattr(self._own, "worker"):
             try:
                 steady = self._spare.pop()
             except IndexError:
-                steady = Steady(self.model, self.method)
+                steady = Steady(self.model, self.method, self._first)
             self._own.worker = Worker(self, steady)
         return self._own.worker
 

@@ -20,7 +20,7 @@ from netsolve.studies.sweeps.cases import Cases, prepared
 from netsolve.studies.sweeps.cluster import on_cluster, threads_of
 from netsolve.studies.sweeps.job import Job, Outcome
 
-PARTS_PER_WORKER, LARGEST_PART = 12, 500
+PARTS_PER_WORKER, LARGEST_PART = 16, 500
 WORTH_THREADS = 500  # links; in a smaller network Python's own share of each case is most of it, and threads only queue
 
 
