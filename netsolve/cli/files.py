@@ -35,7 +35,7 @@ def convert(
     """Write a network in another format."""
     network, messages = load(source, settings, scenario, encoding), terminal.console(stderr=True)
     write(network, target)
-    messages.print(terminal.printable(f"Saved {target}."), soft_wrap=True)
+    terminal.tell(f"Saved {target}.")
     terminal.print_notes(
         messages, "Passed over in reading", [f"{where}: {text}" for where, text in network._model.notices[:20]]
     )
@@ -79,7 +79,7 @@ def plot(
             messages.print(terminal.printable(error))
         charts.plot_convergence(result, *others, ax=ax)
     axes.save_picture(ax, output)
-    messages.print(terminal.printable(f"Saved {output}."), soft_wrap=True)
+    terminal.tell(f"Saved {output}.")
     terminal.print_warnings(messages, result.warnings)
 
 

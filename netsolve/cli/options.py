@@ -78,6 +78,5 @@ def save(results: Result | Run, path: Path, units: str | None) -> None:
     """Files for people are in the network's own units, and those for programs in SI."""
     converted = results.to_units(units or ("file" if path.suffix.lower() in (".xlsx", ".html") else "si"))
     write(converted, path)
-    messages = terminal.console(stderr=True)
-    messages.print(terminal.printable(f"Saved {path}."), soft_wrap=True)
-    terminal.print_warnings(messages, converted.warnings)
+    terminal.tell(f"Saved {path}.")
+    terminal.print_warnings(terminal.console(stderr=True), converted.warnings)

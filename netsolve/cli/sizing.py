@@ -90,7 +90,7 @@ def size_pump(
             min_pressure=pressures, flow_margin=flow_margin, head_margin=head_margin, also=also, encoding=encoding,
         )  # fmt: skip
         if notice := ranked.attrs["notice"]:
-            terminal.console(stderr=True).print(terminal.printable(notice), soft_wrap=True)
+            terminal.tell(notice)
         if scenario is not None:
             ranked["scenario"] = scenario
         more["candidates"] = _converted(ranked, selection.MEASURES, shown)

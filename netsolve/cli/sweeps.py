@@ -11,6 +11,7 @@ from netsolve.cli.options import Encoding, Everything, File, Format, Method, Sce
 from netsolve.errors import InputError, SolveError
 from netsolve.io.saving import save_bytes
 from netsolve.io.tabular.case_table import read_cases
+from netsolve.io.tabular.folder import for_excel
 from netsolve.network import model_of
 from netsolve.report import export, terminal
 from netsolve.report.writing import workbook_bytes
@@ -66,7 +67,7 @@ def sweep(
     network = load(file, settings, scenario, encoding)
     given = read_cases(cases, model_of(network), encoding)
     if notice := given.attrs["notice"]:
-        terminal.console(stderr=True).print(terminal.printable(f"{cases}: {notice}"), soft_wrap=True)
+        terminal.tell(f"{cases}: {notice}")
     for_people = ending == ".xlsx" if output else style is Format.table
     with connected(scheduler) if scheduler else nullcontext() as client:
         table = study.sweep(
@@ -76,13 +77,12 @@ def sweep(
     if output and for_people:
         save_bytes(output, workbook_bytes({"cases": table}))
     elif output:
-        text = _text(table, ending == ".json")
-        save_bytes(output, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        save_bytes(output, for_excel(_text(table, ending == ".json")))  # the JSON is all ASCII
     elif for_people:
         _print(table, everything)
     else:
         print(_text(table, style is Format.json).rstrip("\n"))
     if output:
-        terminal.console(stderr=True).print(terminal.printable(f"Saved {output}."), soft_wrap=True)
+        terminal.tell(f"Saved {output}.")
     if failed := (table["error"] != "").sum():
         raise SolveError(f"{failed} of {len(table)} cases did not solve; the table says why.", [])

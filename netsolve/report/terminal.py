@@ -21,6 +21,11 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
+def tell(message: object) -> None:
+    """A line on standard error, unbroken, so that a path in it can be copied."""
+    console(stderr=True).print(printable(message), soft_wrap=True)
+
+
 def print_frame(
     out: Console, title: str, frame: pd.DataFrame, columns: Sequence[str] | None = None, index: bool = True
 ) -> None:

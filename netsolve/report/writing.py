@@ -12,7 +12,7 @@ from netsolve.errors import InputError
 from netsolve.io.files import write_model
 from netsolve.io.saving import save_bytes, save_folder
 from netsolve.io.tabular.excel import ILLEGAL, Workbook
-from netsolve.io.tabular.folder import csv_bytes
+from netsolve.io.tabular.folder import csv_bytes, for_excel
 from netsolve.network import Network, model_of
 from netsolve.report import export
 from netsolve.report.formatting import PERCENTAGES
@@ -86,7 +86,7 @@ def _write_results(results: Result | Run, path: Path) -> None:
         raise InputError(
             f"{path}: Results are saved as .xlsx, .json, .csv, {'.html, ' * steady}or a folder (a name with no ending)."
         )
-    save_bytes(path, text.encode("utf-8" if ending != ".csv" or text.isascii() else "utf-8-sig", "replace"))
+    save_bytes(path, for_excel(text) if ending == ".csv" else text.encode("utf-8", "replace"))
 
 
 def write(what: Network | Result | Run, path: str | os.PathLike[str]) -> list[str]:

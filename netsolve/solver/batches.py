@@ -35,6 +35,7 @@ def _solve_each(
             state.flow[k], state.mode[k] = start.flow[k], start.mode[k]
         for i in range(wiring.free):
             state.head[i] = start.head[i]
+        # `cold` is always False. As a constant here, it would make Numba compile a second copy of Newton.
         outcome = newton(laws, wiring, state, pattern, factors, parts, typical_flow, change, history, cold, cold)[0]
         solved[case] = outcome == CONVERGED
         for k in range(state.flow.size):

@@ -16,10 +16,10 @@ from netsolve.model.model import Condition, Rule
 from netsolve.model.paths import resolved
 from netsolve.model.quantities import Quantity
 from netsolve.model.schema import LINK_TABLES
+from netsolve.model.units import DAY
 from netsolve.solver.arrays import AT_LOWER, AT_UPPER, HOLDING, STUCK
 from netsolve.solver.system import System
 
-DAY = 86400.0
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "!=": operator.ne,
 }  # fmt: skip

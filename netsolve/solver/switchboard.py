@@ -8,8 +8,9 @@ import numpy as np
 
 from netsolve.errors import listing
 from netsolve.model.fields import Values
+from netsolve.model.units import DAY
 from netsolve.solver.balance import Convergence
-from netsolve.solver.conditions import DAY, BoundRule, Moment, Sieve, switched_off
+from netsolve.solver.conditions import BoundRule, Moment, Sieve, switched_off
 from netsolve.solver.system import System
 
 Orders = dict[int, tuple[Values, BoundRule]]  # by link: its new record, and why

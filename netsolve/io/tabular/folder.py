@@ -40,11 +40,15 @@ def read_folder(folder: Path, encoding: str | None = None) -> Model:
     return model_from(model, list(zip(tables, with_decimal_mark(grids), strict=True)), problems)
 
 
-def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
+def for_excel(text: str) -> bytes:
     """With a byte-order mark where Excel needs one to see the accents."""
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\r\n").writerows([guarded(cell) for cell in row] for row in rows)
-    return text.getvalue().encode("utf-8" if text.getvalue().isascii() else "utf-8-sig")
+    return for_excel(text.getvalue())
 
 
 def write_folder(model: Model, folder: Path) -> None:

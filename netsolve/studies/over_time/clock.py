@@ -7,13 +7,12 @@ from typing import Any
 from netsolve.errors import InputError
 from netsolve.model.model import Model
 from netsolve.model.schema import TIME
-from netsolve.solver.conditions import DAY
+from netsolve.model.units import DAY, HOUR
 from netsolve.solver.switchboard import Switchboard
 from netsolve.studies.arguments import argument
 
 ROUND_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 FEWEST_REPORTS = 20
-HOUR = 3600.0
 
 
 def clock_text(seconds: float) -> str:
