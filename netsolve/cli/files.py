@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli.options import Encoding, File, Method, Scenario, Settings, Units, load, save
+from netsolve.cli.options import Encoding, File, Method, Scenario, Settings, Units, load
+from netsolve.cli.saving import save
 from netsolve.errors import InputError, NetsolveError
 from netsolve.report import axes, charts, terminal
 from netsolve.report.drawing import plot_network

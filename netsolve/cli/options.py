@@ -12,10 +12,6 @@ from netsolve.io.tabular.cells import inline_table
 from netsolve.model import paths
 from netsolve.model.numerals import Mistake
 from netsolve.network import Network, model_of, network_of, read
-from netsolve.report import terminal
-from netsolve.report.writing import write
-from netsolve.results.result import Result
-from netsolve.studies.over_time.run import Run
 
 
 class Format(StrEnum):
@@ -72,11 +68,3 @@ def load(
 
 def units_for(units: str | None, style: Format) -> str:
     return units or ("file" if style is Format.table else "si")
-
-
-def save(results: Result | Run, path: Path, units: str | None) -> None:
-    """Files for people are in the network's own units, and those for programs in SI."""
-    converted = results.to_units(units or ("file" if path.suffix.lower() in (".xlsx", ".html") else "si"))
-    write(converted, path)
-    terminal.tell(f"Saved {path}.")
-    terminal.print_warnings(terminal.console(stderr=True), converted.warnings)

@@ -17,9 +17,9 @@ from netsolve.cli.options import (
     Style,
     Units,
     load,
-    save,
     units_for,
 )
+from netsolve.cli.saving import save
 from netsolve.errors import SolveError
 from netsolve.model.display import rounded
 from netsolve.report import axes, export, terminal

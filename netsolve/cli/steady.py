@@ -17,9 +17,9 @@ from netsolve.cli.options import (
     Style,
     Units,
     load,
-    save,
     units_for,
 )
+from netsolve.cli.saving import save
 from netsolve.errors import InputError, SolveError, suggestion
 from netsolve.network import contents, model_of
 from netsolve.report import export, terminal
