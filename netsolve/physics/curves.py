@@ -57,6 +57,13 @@ def parabola(top: float, fall: float, end: float) -> Floats:
     return np.array([[0, top, 0, 0, 0], [0, top, 0, -fall, 0], [end, top - fall * end**2, -2 * fall * end, 0, 0]])
 
 
+def rises_and_levels(pieces: Floats) -> tuple[bool, bool]:
+    """Whether a curve rises from any of its points to the next, and whether it stays level."""
+    steps = np.diff(pieces[1:, 1])
+    return bool((steps > 0).any()), bool((steps == 0).any())
+
+
+@inlined
 def value_at(pieces: Floats, x: float) -> tuple[float, float]:
     """The curve's value and slope."""
     i, beyond = 0, pieces.shape[0]
@@ -66,6 +73,3 @@ def value_at(pieces: Floats, x: float) -> tuple[float, float]:
     t = x - pieces[i, 0]
     linear, square, cube = pieces[i, 2], pieces[i, 3], pieces[i, 4]
     return pieces[i, 1] + t * (linear + t * (square + t * cube)), linear + t * (2.0 * square + 3.0 * t * cube)
-
-
-compiled_value_at = inlined(value_at)

@@ -1,12 +1,10 @@
 """Logarithm and exponential without branches or library calls, which would keep a loop from vectorising."""
 
 import math
-from typing import Any
 
-from numba import types
-from numba.extending import intrinsic
+import numpy as np
 
-from netsolve.compiled import inlined
+from netsolve.compiled import bits_of, float_from, inlined, uncompiled_as
 
 LN2 = math.log(2)
 LN2_HIGH = 0.693145751953125  # few enough bits that a whole multiple is exact
@@ -19,20 +17,7 @@ SHIFTER = 1.5 * 2.0**52
 SHIFTER_BITS = 0x4338000000000000
 
 
-def _reinterpretation(source: Any, target: Any) -> Any:
-    def reinterpret(_typing: Any, value: Any) -> Any:
-        def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-            return builder.bitcast(arguments[0], context.get_value_type(target))
-
-        return target(source), generate
-
-    return intrinsic(reinterpret)
-
-
-bits_of = _reinterpretation(types.float64, types.int64)
-float_from = _reinterpretation(types.int64, types.float64)
-
-
+@uncompiled_as(np.log)
 @inlined
 def log(x: float) -> float:
     """Natural logarithm of a positive normal number, to a few units in the last place."""
@@ -47,6 +32,7 @@ def log(x: float) -> float:
     return exponent * LN2 + s * (even + z * odd)
 
 
+@uncompiled_as(np.exp)
 @inlined
 def exp(x: float) -> float:
     """e to the power x, for |x| < 700."""

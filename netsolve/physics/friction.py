@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from netsolve.compiled import Floats, inlined, inner, kernel
+from netsolve.compiled import Floats, expect_work, inlined, inner, kernel
 from netsolve.errors import InputError, suggestion
 from netsolve.physics.elementary import exp, log
 
@@ -15,6 +15,7 @@ TURBULENT_FROM = 4000.0
 ROUND_PIPE = 64.0  # f·Re in laminar flow
 ROUGHEST = 3.0  # the laws break down as ε/D nears 3.7
 BLOCK = 1024  # values at a time, so that the working arrays stay in the processor's first cache
+UNCOMPILED_SECONDS = 1e-5  # for one value
 
 IMPLICIT, EXPLICIT, HAALAND, BLASIUS = range(4)
 
@@ -153,6 +154,7 @@ def friction_factor(reynolds: ArrayLike, relative_roughness: ArrayLike = 0.0, me
     shape = given[0].shape
     re, walls = (_read_only(np.ravel(values)) for values in given)
     result = np.empty(re.size)
+    expect_work(re.size * UNCOMPILED_SECONDS)
     if _darcy_factors(METHODS[method], re, walls, result, np.empty(BLOCK)):
         _refuse("reynolds", re, shape, np.finfo(float).max, "a finite number, zero or more; for reverse flow, |Re|")
         _refuse("relative_roughness", walls, shape, ROUGHEST, f"roughness over diameter, from 0 to {ROUGHEST:g}")

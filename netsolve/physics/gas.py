@@ -4,7 +4,7 @@ A gas network is solved for mass flows and for the potential P = p²/SCALE, with
 nearly linear. Each law here returns its imbalance F, then −dF/d(flow), dF/dP(start) and −dF/dP(end).
 """
 
-import math
+import numpy as np
 
 from netsolve.compiled import inlined
 
@@ -16,7 +16,7 @@ LEAST_RESPONSE = 1e-4  # a choked link ignores its back pressure; a trace of res
 @inlined
 def mean_pressure(start: float, end: float) -> float:
     """Along a pipe, in Pa, from the potentials at its ends."""
-    a, b = math.sqrt(max(start, 1e-300) * SCALE), math.sqrt(max(end, 1e-300) * SCALE)
+    a, b = np.sqrt(max(start, 1e-300) * SCALE), np.sqrt(max(end, 1e-300) * SCALE)
     return 2 / 3 * (a + b - a * b / (a + b))
 
 
@@ -34,15 +34,15 @@ def line(
     inlet, outlet = (start, end) if flow >= 0.0 else (end, start)
     friction, rise, least = sign * friction, sign * rise, sonic * flow**2
     choked_outlet = max(outlet, least, 1e-300)
-    expansion = math.log(max(inlet, least, 1e-300) / choked_outlet)
+    expansion = np.log(max(inlet, least, 1e-300) / choked_outlet)
     lost, climbed = friction + least * expansion, rise
     if abs(least * rise) < 0.9 * friction:
         share = lost / (friction + least * rise)
         lost, climbed = friction * share, rise * share
-    thinning = -math.expm1(-climbed) / climbed if climbed != 0.0 else 1.0
-    imbalance = inlet * math.exp(-climbed) - choked_outlet - lost * thinning
+    thinning = -np.expm1(-climbed) / climbed if climbed != 0.0 else 1.0
+    imbalance = inlet * np.exp(-climbed) - choked_outlet - lost * thinning
     slope = (friction_slope + 2.0 * sonic * abs(flow) * max(expansion, 1.0 if inlet < least else 0.0)) * thinning
-    by_inlet = max(math.exp(-climbed) - (least / inlet if inlet > least else 0.0), LEAST_RESPONSE)
+    by_inlet = max(np.exp(-climbed) - (least / inlet if inlet > least else 0.0), LEAST_RESPONSE)
     by_outlet = max(1.0 - least / choked_outlet, LEAST_RESPONSE)
     return (imbalance, slope, by_inlet, by_outlet) if flow >= 0.0 else (-imbalance, slope, by_outlet, by_inlet)
 
@@ -52,9 +52,9 @@ def valve(
     friction: float, friction_slope: float, start: float, end: float, choking_ratio: float, rise: float
 ) -> tuple[float, float, float, float]:
     """IEC 60534-2-1: x·Y²·p₁² = k·ṁ²c², where x = Δp/p₁ is at most Fγ·xT and Y = 1 − x/(3·Fγ·xT)."""
-    thinning = math.exp(-rise)
+    thinning = np.exp(-rise)
     high, low = max(start * thinning, end, 1e-300), max(min(start * thinning, end), 1e-300)
-    ratio = math.sqrt(low / high)
+    ratio = np.sqrt(low / high)
     x = min(1.0 - ratio, choking_ratio)
     y = 1.0 - x / (3.0 * choking_ratio)
     response = y * (1.0 - x / choking_ratio)

@@ -33,7 +33,7 @@ def velocity_head(answer: Answer, velocity: Any, reynolds: Any) -> Any:
     laminar_to = METHODS[answer.layout.model.setting("options", "friction")].laminar_to
     kappa = np.where(reynolds <= laminar_to, 2.0, 1.0)
     for i in np.flatnonzero((reynolds > laminar_to) & (reynolds < TURBULENT_FROM)):
-        kappa[i] = kinetic_factor.py_func(reynolds[i], laminar_to)[0]  # type: ignore[attr-defined]
+        kappa[i] = kinetic_factor(reynolds[i], laminar_to)[0]
     return kappa * velocity**2 / (2 * answer.layout.medium.gravity)
 
 

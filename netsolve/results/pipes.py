@@ -13,7 +13,7 @@ from netsolve.physics.conduits import FORMULAS
 from netsolve.physics.friction import METHODS, TURBULENT_FROM
 from netsolve.results.columns import Links, velocity_head
 from netsolve.solver.branches import Branches
-from netsolve.solver.laws import add_tee_losses, wall_losses
+from netsolve.solver.laws import EVERY, STEEP, add_tee_losses, wall_losses
 from netsolve.solver.layout import Bores
 from netsolve.solver.lines import derive, head_per_k
 
@@ -118,7 +118,7 @@ class Pipes(Links):
     def _tee_loss(self) -> Floats:
         loss = np.zeros(self.answer.flow.size)
         if self.answer.tees.size:
-            add_tee_losses(self.answer.tees, self.medium.gravity, self.answer.flow, loss, loss.copy(), -1)
+            add_tee_losses(self.answer.tees, self.medium.gravity, self.answer.flow, loss, loss.copy(), EVERY, STEEP)
         return loss[self.rows] * self._per_unit_density
 
     @cached_property

@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 def answer_of(system: System, convergence: Convergence, keep: bool = True) -> Answer:
     """Without `keep` nothing is copied, and the answer is good only until the system next changes."""
     state = system.state
-    flow, mode, head = state.flow, state.mode, state.head
+    flow, mode, head = state.flow, state.judged_mode, state.head
     if keep:
         flow, mode, head = flow.copy(), mode.copy(), head.copy()
     system.lent |= keep

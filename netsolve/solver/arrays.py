@@ -23,13 +23,17 @@ INCOMPRESSIBLE, GAS_LINE, GAS_VALVE = range(3)
 # What a regulating branch holds at its target.
 NOTHING, HOLDS_TO, HOLDS_FROM = range(3)
 # Modes: which equation is in force on a branch. From AT_LOWER on, the flow is fixed and the heads are free.
-OPEN, HOLDING, CHOKED, BACKWARD, CHOKED_BACKWARD, AT_LOWER, AT_UPPER, STUCK = range(8)
+# EQUALISING is a shut branch that gives its head to a part that has no other.
+OPEN, HOLDING, CHOKED, BACKWARD, CHOKED_BACKWARD, EQUALISING, AT_LOWER, AT_UPPER, STUCK = range(9)
 
 DEVICE = np.dtype(
     [
         ("law", "i2"),
         ("gas_law", "i1"),
         ("holds", "i1"),
+        ("forced_open", "?"),  # a sustaining valve that the check has found unable to hold its setting
+        ("humped", "?"),  # its head rises with its flow somewhere,
+        ("level", "?"),  # or stays the same over a range of flows
         ("first_piece", "i4"),  # its curve is Laws.pieces[first_piece:last_piece]
         ("last_piece", "i4"),
         ("offset", "f8"),  # loss at zero flow
@@ -87,18 +91,22 @@ class State(NamedTuple):
     flow: Floats
     head: Floats
     mode: NDArray[np.int8]
+    judged_mode: NDArray[np.int8]  # as the check finds it from the flows and heads, whatever led to them
     loss: Floats
     slope: Floats
     error: Floats  # head by which each branch's equation is missed
     by_start: Floats  # the error's derivative by the head at the start,
     by_end: Floats  # and minus that by the head at the end
     curvature: Floats  # a typical half second derivative of the loss
-    work: Floats
+    conductance: Floats  # of the linearised branch
+    change: Floats  # of the flow, in the last step
+    scratch: Floats  # for any one function's own use
     surplus: Floats  # net inflow at each point
 
 
 def new_state(branches: int, points: int) -> State:
-    flow, loss, slope, error, curvature, work = (np.zeros(branches) for _ in range(6))
-    mode = np.zeros(branches, dtype=np.int8)
-    by_start, by_end = np.ones(branches), np.ones(branches)
-    return State(flow, np.zeros(points), mode, loss, slope, error, by_start, by_end, curvature, work, np.zeros(points))
+    arrays: dict[str, Any] = {name: np.zeros(branches) for name in State._fields}
+    arrays |= {name: np.zeros(points) for name in ("head", "surplus")}
+    arrays |= {name: np.zeros(branches, dtype=np.int8) for name in ("mode", "judged_mode")}
+    arrays |= {name: np.ones(branches) for name in ("by_start", "by_end")}
+    return State(**arrays)

@@ -4,18 +4,20 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from netsolve.compiled import Floats
+from netsolve.compiled import Flags, Floats, Indices
 from netsolve.errors import InputError, SolveError, suggestion
 from netsolve.model.medium import GasMedium
 from netsolve.physics.devices import HIGHEST_PUMP_HEAD
 from netsolve.solver import diagnosis, gas_limits
-from netsolve.solver.arrays import AT_LOWER, HOLDS_FROM, HOLDS_TO, NOTHING
 from netsolve.solver.check import FLOW_TOLERANCE
 from netsolve.solver.hardy_cross import Round, hardy_cross
-from netsolve.solver.newton import CONVERGED, EXHAUSTED, MOST_ITERATIONS, UNBALANCED, newton
+from netsolve.solver.newton import CONVERGED, EXHAUSTED, UNBALANCED, newton
+from netsolve.solver.reach import components
+from netsolve.solver.shortfall import forced_open
 from netsolve.solver.system import System
 
 METHODS = ("newton", "hardy-cross")
+MOST_ITERATIONS = 1000
 WARM_ITERATIONS = 150  # then it starts again, cold
 
 
@@ -25,7 +27,7 @@ class Convergence:
     history: list[Floats] = field(default_factory=list)  # rows of largest correction and largest error, by attempt
     rounds: list[Round] = field(default_factory=list)
     residuals: tuple[float, float] = (np.inf, np.inf)
-    released: dict[int, int] = field(default_factory=dict)  # regulators that cannot hold their setting
+    forced_open: set[int] = field(default_factory=set)  # sustaining valves that cannot hold their setting
 
     @property
     def iterations(self) -> int:
@@ -39,19 +41,25 @@ def method_named(text: str) -> str:
     return method
 
 
-def balance(system: System, done: Convergence, tolerant: bool = False) -> None:
-    """Solve into `system.state`. If `tolerant`, a constant-power pump at a dead end stops instead of being an error."""
+def balance(system: System, done: Convergence, tolerant: bool = False, afresh_if_rivals: bool = False) -> None:
+    """Solve into `system.state`.
+
+    If `tolerant`, a constant-power pump at a dead end stops instead of being an error. With `afresh_if_rivals`, a
+    network that may have several answers starts cold, so that the solve before has no say in which is found.
+    """
     if system.stalled:
         system.stalled = set()
         system.limits_changed()
-    done.released, holds = {}, system.branches.devices["holds"]
+    done.forced_open = set()
     try:
         while True:
             system.refresh()
             if system.wiring.free == system.fixed.size and system.isolated.all():
                 raise diagnosis.no_source(system)
+            if afresh_if_rivals and system.warm and not done.forced_open and system.rivals.exist:
+                system.warm = False
             if _iterate(system, done) == UNBALANCED:
-                _relax(system, done)
+                _resolve_floating_parts(system, done)
             elif not (system.power_pumps and _stop_dead_headed_pumps(system, tolerant)):
                 break
         if isinstance(system.layout.medium, GasMedium):
@@ -62,19 +70,17 @@ def balance(system: System, done: Convergence, tolerant: bool = False) -> None:
         system.warm = False
         raise
     finally:
-        for k, held in done.released.items():
-            holds[k] = held
+        if done.forced_open:
+            system.branches.devices["forced_open"] = False
 
 
 def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
-    cold, history = not system.warm, np.empty((MOST_ITERATIONS, 3))
+    cold = not system.warm
     if cold:
         system.start_cold()
-    outcome, count, *residuals = newton(
-        system.laws, system.wiring, system.state, system.pattern, system.factors, system.parts,
-        system.branches.typical_flow, system.step, history if cold else history[:WARM_ITERATIONS], cold, cautious,
-    )  # fmt: skip
-    done.history.append(history[:count, :2].copy())
+    history = np.empty((MOST_ITERATIONS if cold else WARM_ITERATIONS, 2))
+    outcome, count, *residuals = newton(system.laws, system.wiring, system.state, system.work, history, cold, cautious)
+    done.history.append(history[:count].copy())
     done.residuals, system.warm = (residuals[0], residuals[1]), outcome != EXHAUSTED
     if outcome == EXHAUSTED and not cautious:
         return _newton(system, done, cautious=cold)
@@ -87,6 +93,7 @@ def _iterate(system: System, done: Convergence) -> int:
             failure, medium = diagnosis.unconverged(system, "Newton", done.iterations), system.layout.medium
             if not isinstance(medium, GasMedium):
                 raise failure
+            failure = gas_limits.starved_compressor(system) or failure
             share = gas_limits.carried_share(system, lambda: _newton(system, done) == CONVERGED)
             if share < 1:
                 raise (share and gas_limits.overloaded(system, medium, share)) or failure
@@ -105,30 +112,29 @@ def _iterate(system: System, done: Convergence) -> int:
     return UNBALANCED
 
 
-def _relax(system: System, done: Convergence) -> None:
-    """Let go of what keeps each floating part from balancing, where the state rules allow it."""
-    layout, holds, state = system.layout, system.branches.devices["holds"], system.state
-    errors = []
-    for inside, around, surplus in diagnosis.stuck_parts(system):
-        still, enters = abs(surplus) <= FLOW_TOLERANCE, inside[system.ends[1, around]]
-        # A sustaining valve that alone feeds a demand opens. So does a regulator with only a dead end on its far side.
-        sustaining = (holds[around] == HOLDS_FROM) & enters & (surplus < 0 or still)
-        dry = still and not state.flow[around[enters]].any()
-        reducing = np.flatnonzero((holds == HOLDS_TO) & inside[system.ends[0]] & dry)
-        regulators = np.append(around[sustaining & (system.lower[around] < system.upper[around])], reducing)
-        duty_pumps = [k for k in around if k < system.link_count and "flow" in layout.link_records[k] and state.flow[k]]
-        if regulators.size:
-            for k in regulators.tolist():
-                done.released[k], holds[k], state.mode[k] = holds[k], NOTHING, AT_LOWER
-        elif duty_pumps and not still and any(k in system.tank_limited for k in around):
-            system.stalled.update(k for k in duty_pumps if inside[system.ends[1, k]] == (surplus > 0))
-            system.limits_changed()
-            if not system.stalled.intersection(duty_pumps):
-                errors.append(diagnosis.conflict(system, inside, around, surplus))
-        else:
+def _resolve_floating_parts(system: System, done: Convergence) -> None:
+    """Open a sustaining valve that starves a demand, or stop a duty pump at a full or empty tank; else raise."""
+    errors, parts = [], diagnosis.stuck_parts(system)
+    for inside, around, surplus in parts:
+        if opened := forced_open(system, inside, around):
+            # Those further downstream may be able to hold their settings once they are fed.
+            fed = [k for k in done.forced_open if inside[system.ends[0, k]]]
+            done.forced_open = done.forced_open.difference(fed).union(opened)
+            system.branches.devices["forced_open"][fed] = False
+            system.branches.devices["forced_open"][opened] = True
+        elif not _stop_duty_pumps(system, inside, around, surplus):
             errors.append(diagnosis.conflict(system, inside, around, surplus))
-    if errors and len(errors) == (system.factors.inverse_pivot == 0).sum():
+    if len(errors) == len(parts):
         raise SolveError("\n".join(map(str, errors[:5])), [name for error in errors for name in error.elements])
+
+
+def _stop_duty_pumps(system: System, inside: Flags, around: Indices, surplus: float) -> bool:
+    if abs(surplus) <= FLOW_TOLERANCE or not any(k in system.tank_limited for k in around):
+        return False
+    pumps = [k for k in around.tolist() if k in system.duty_pumps and inside[system.ends[1, k]] == (surplus > 0)]
+    system.stalled.update(pumps)
+    system.limits_changed()
+    return bool(pumps)
 
 
 def _stop_dead_headed_pumps(system: System, tolerant: bool) -> bool:
@@ -146,16 +152,14 @@ def _stop_dead_headed_pumps(system: System, tolerant: bool) -> bool:
 
 
 def _refuse_undecided_heads(system: System) -> None:
-    """A duty pump's head is arbitrary if its flow also happens to be just what a wide-open flow controller allows."""
-    links, flow, upper = slice(system.link_count), system.state.flow, system.upper
-    free = (system.state.mode < AT_LOWER) & ~((upper > 0) & (flow >= upper * (1 - 1e-9)))
-    grounded = system.fixed.copy()
-    grounded[system.outlets.node[free[system.link_count :]]] = True
-    loose = ~system.reach.spread(grounded, free[links], free[links]) & ~system.isolated
+    """A duty pump's head is arbitrary if only branches that are just at a limit join its two sides."""
+    flow, upper, datum = system.state.flow, system.upper, system.fixed.size
+    free = (flow > system.lower) & (flow < np.where(upper > 0, upper * (1 - 1e-9), upper))
+    start, end = np.where(np.append(system.fixed, True)[system.ends], datum, system.ends)
+    _, group = components(start, end, free, datum + 1)
     for k in system.duty_pumps:
-        if loose[system.ends[:, k]].any():
-            seeds = loose & np.isin(np.arange(loose.size), system.ends[:, k])
-            inside = np.append(system.reach.spread(seeds, free[links], free[links]), False)
-            raise diagnosis.conflict(
-                system, inside, np.flatnonzero(inside[system.ends[0]] != inside[system.ends[1]]), 0.0
-            )
+        suction, discharge = group[start[k]], group[end[k]]
+        if suction != discharge:
+            inside = group == (suction if discharge == group[datum] else discharge)
+            around = np.flatnonzero(inside[system.ends[0]] != inside[system.ends[1]])
+            raise diagnosis.conflict(system, inside, around, 0.0)

@@ -8,9 +8,8 @@ from netsolve.compiled import Floats, Indices, kernel
 from netsolve.solver.answer import Answer, answer_of
 from netsolve.solver.arrays import Laws, State, Wiring
 from netsolve.solver.balance import WARM_ITERATIONS, Convergence
-from netsolve.solver.floating import Floating
 from netsolve.solver.newton import CONVERGED, newton
-from netsolve.solver.ordering import Factors, Pattern
+from netsolve.solver.progress import Workspace
 from netsolve.solver.shortcuts import Shortcut
 from netsolve.solver.system import Start, System
 
@@ -19,8 +18,8 @@ MOST_NUMBERS = 200_000  # in the answers of one batch, so that they stay in the 
 
 @kernel
 def _solve_each(
-    laws: Laws, wiring: Wiring, state: State, pattern: Pattern, factors: Factors, parts: Floating,
-    typical_flow: Floats, change: Floats, history: Floats, start: Start, rows: Indices, coefficients: Floats,
+    laws: Laws, wiring: Wiring, state: State, work: Workspace,
+    history: Floats, start: Start, rows: Indices, coefficients: Floats,
     points: Indices, demands: Floats, flows: Floats, heads: Floats, modes: Indices, solved: Indices, cold: bool,
 ) -> None:  # fmt: skip
     for case in range(solved.size):
@@ -28,7 +27,7 @@ def _solve_each(
             for n in range(rows.size):
                 values[rows[n]] = coefficients[column, case, n]
         for n in range(rows.size):
-            typical_flow[rows[n]] = coefficients[-1, case, n]
+            work.typical_flow[rows[n]] = coefficients[-1, case, n]
         for n in range(points.size):
             wiring.demand[points[n]] = demands[case, n]
         for k in range(state.flow.size):
@@ -36,10 +35,10 @@ def _solve_each(
         for i in range(wiring.free):
             state.head[i] = start.head[i]
         # `cold` is always False. As a constant here, it would make Numba compile a second copy of Newton.
-        outcome = newton(laws, wiring, state, pattern, factors, parts, typical_flow, change, history, cold, cold)[0]
+        outcome = newton(laws, wiring, state, work, history, cold, cold)[0]
         solved[case] = outcome == CONVERGED
         for k in range(state.flow.size):
-            flows[case, k], modes[case, k] = state.flow[k], state.mode[k]
+            flows[case, k], modes[case, k] = state.flow[k], state.judged_mode[k]
         for i in range(state.head.size):
             heads[case, i] = state.head[i]
 
@@ -47,7 +46,9 @@ def _solve_each(
 def suits_batches(system: System, shortcut: Shortcut) -> bool:
     """Whether Newton's own check is all that an answer needs, with nothing for `balance` to add."""
     demands_decide_limits = "demand" in shortcut.by_key and (system.outlets.consumers or system.unreached.size)
-    return not (system.power_pumps or system.duty_pumps or system.stalled or demands_decide_limits)
+    return not (
+        system.power_pumps or system.duty_pumps or system.stalled or system.rivals.exist or demands_decide_limits
+    )
 
 
 def batch_size(system: System) -> int:
@@ -66,8 +67,8 @@ def solve_batch(system: System, start: Start, shortcut: Shortcut, numbers: Float
     modes = np.empty(flows.shape, dtype=np.int8)
     solved, (nodes, demands) = np.empty(count, dtype=bool), shortcut.demands(system, numbers)
     _solve_each(
-        system.laws, system.wiring, state, system.pattern, system.factors, system.parts, system.branches.typical_flow,
-        system.step, np.empty((WARM_ITERATIONS, 3)), start, shortcut.rows, shortcut.coefficients(system, numbers),
+        system.laws, system.wiring, state, system.work,
+        np.empty((WARM_ITERATIONS, 2)), start, shortcut.rows, shortcut.coefficients(system, numbers),
         system.point[nodes], demands, flows, heads, modes, solved, False,
     )  # fmt: skip
     answer = answer_of(system, Convergence("newton"), keep=False)

@@ -1,19 +1,63 @@
-"""The test that every answer passes before anyone sees it: continuity, each law and each state rule."""
+"""The test that every answer passes before anyone sees it: continuity, each law and each state rule, as written.
+
+It reads flows and heads, and never the modes that the solver has chosen.
+"""
 
 import math
 
-from netsolve.compiled import kernel
-from netsolve.solver.arrays import Laws, State, Wiring
-from netsolve.solver.modes import violation
+from netsolve.compiled import inlined, kernel
+from netsolve.solver.arrays import HOLDING, NOTHING, OPEN, Laws, Record, State, Wiring
+from netsolve.solver.modes import equation, limit_at, regulates, ruling_drive
 from netsolve.solver.reductions import largest_size
 
 FLOW_TOLERANCE = 1e-8  # m³/s
 HEAD_TOLERANCE = 1e-5  # m
+VERGE = 0.1 * HEAD_TOLERANCE  # a drive within this of zero is in force
+UNCHECKABLE = 1e-15  # of a loss: one too vast to be checked has not passed
+
+
+@inlined
+def _rule_missed(device: Record, regulating: bool, flow: float, start: float, end: float, loss: float) -> float:
+    worst = 0.0
+    if flow < device.upper:
+        worst = max(worst, ruling_drive(device, regulating, flow >= 0.0, start, end, loss)[0])
+    if flow > device.lower:
+        worst = max(worst, -ruling_drive(device, regulating, flow > 0.0, start, end, loss)[0])
+    return worst
+
+
+@inlined
+def violation(device: Record, flow: float, start: float, end: float, loss: float) -> float:
+    """Head by which a branch breaks its law or its state rule.
+
+    One that `shortfall.forced_open` has shown unable to hold its setting may instead be wide open.
+    """
+    if not device.lower <= flow <= device.upper or math.isnan(start - end - loss):
+        return math.inf
+    as_written = _rule_missed(device, device.holds != NOTHING, flow, start, end, loss)
+    if device.forced_open:
+        return min(as_written, _rule_missed(device, not device.forced_open, flow, start, end, loss))
+    return as_written
+
+
+@inlined
+def judged_mode(device: Record, flow: float, start: float, end: float, loss: float) -> int:
+    """Where several modes fit an answer, always the same one. A branch that is about to pass flow is not shut."""
+    limit = limit_at(device, flow, 0.0)
+    if limit != OPEN and (flow != 0.0 or device.lower == device.upper):
+        return limit
+    forward = flow > 0.0 or (flow == 0.0 and device.upper > 0.0 and (device.lower == 0.0 or start >= end))
+    drive, ruling = ruling_drive(device, regulates(device), forward, start, end, loss)
+    if limit != OPEN and abs(drive) > VERGE:
+        return limit
+    if device.holds != NOTHING and abs(equation(device, HOLDING, start, end, loss)[0]) <= VERGE:
+        return HOLDING
+    return ruling
 
 
 @kernel
 def residuals(laws: Laws, wiring: Wiring, state: State) -> tuple[float, float]:
-    """Fill `surplus` and `error`, and return the largest of each. The laws must be freshly evaluated."""
+    """Fill `surplus`, `error` and `judged_mode`, and return the largest errors. The laws must be freshly evaluated."""
     flow, head, surplus, error = state.flow, state.head, state.surplus, state.error
     for i in range(surplus.size):
         surplus[i] = -wiring.demand[i]
@@ -21,15 +65,13 @@ def residuals(laws: Laws, wiring: Wiring, state: State) -> tuple[float, float]:
         surplus[wiring.start[k]] -= flow[k]
         surplus[wiring.end[k]] += flow[k]
         error[k] = abs(head[wiring.start[k]] - head[wiring.end[k]] - state.loss[k])
+        state.judged_mode[k] = OPEN
     for k in laws.special:
-        device = laws.devices[k]
-        if not device.lower <= flow[k] <= device.upper:
-            error[k] = math.inf
-        elif error[k] == error[k]:
-            error[k] = violation(device, flow[k], head[wiring.start[k]], head[wiring.end[k]], state.loss[k])
+        start, end = head[wiring.start[k]], head[wiring.end[k]]
+        error[k] = violation(laws.devices[k], flow[k], start, end, state.loss[k])
+        state.judged_mode[k] = judged_mode(laws.devices[k], flow[k], start, end, state.loss[k])
     for k in range(flow.size):
-        error[k] += 1e-15 * abs(state.loss[k]) * (flow[k] != 0.0)  # a loss too vast to check has not passed
-    worst_flow, worst_head = largest_size(surplus[: wiring.free]), largest_size(error)
-    return (worst_flow if worst_flow == worst_flow else math.inf), (
-        worst_head if worst_head == worst_head else math.inf
-    )
+        error[k] += UNCHECKABLE * abs(state.loss[k]) * (flow[k] != 0.0)
+    worst_flow = largest_size(surplus[: wiring.free])
+    worst_head = largest_size(error)
+    return math.inf if math.isnan(worst_flow) else worst_flow, math.inf if math.isnan(worst_head) else worst_head

@@ -107,7 +107,7 @@ class Test:
             return status_of(
                 self.table,
                 record,
-                state.mode[at],
+                state.judged_mode[at],
                 state.flow[at],
                 system.branches.upper[at] == 0 == system.branches.lower[at],
             )

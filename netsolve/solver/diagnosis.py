@@ -7,7 +7,7 @@ from netsolve.errors import SolveError, listing
 from netsolve.model.display import as_written
 from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD
 from netsolve.solver.check import FLOW_TOLERANCE, residuals
-from netsolve.solver.laws import EVERY, evaluate
+from netsolve.solver.laws import EVERY, STEEP, evaluate
 from netsolve.solver.system import System
 
 ABSURD_HEAD = 1e7  # m
@@ -31,10 +31,10 @@ def no_source(system: System) -> SolveError:
 
 def stuck_parts(system: System) -> list[tuple[Flags, Indices, float]]:
     """Each part left floating: its nodes, the branches around it, and the flow that it has too much of."""
-    parts, free = system.parts, system.wiring.free
+    parts, free = system.work.parts, system.wiring.free
     root = np.append(parts.root[:free], np.full(system.point.size - free, -1))[system.point]
     found = []
-    for each in np.flatnonzero(system.factors.inverse_pivot == 0):
+    for each in np.flatnonzero(system.work.factors.inverse_pivot == 0):
         inside = root == each
         found.append(
             (inside, np.flatnonzero(inside[system.ends[0]] != inside[system.ends[1]]), float(parts.unbalanced[each]))
@@ -94,7 +94,7 @@ def dead_headed(system: System, pumps: list[int]) -> SolveError:
 
 def unconverged(system: System, method: str, iterations: int) -> SolveError:
     layout, state, shown = system.layout, system.state, as_written(system.layout.model)
-    evaluate(system.laws, system.wiring, state, EVERY)
+    evaluate(system.laws, system.wiring, state, EVERY, STEEP)
     flow_error, head_error = residuals(system.laws, system.wiring, state)
     point = int(np.abs(state.surplus[: max(system.wiring.free, 1)]).argmax())
     worst = int(state.error.argmax())

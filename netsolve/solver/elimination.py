@@ -6,9 +6,7 @@ eliminated. Forming the pivot as that sum (the Grassmann-Taksar-Heyman rule) nev
 decades apart lose no digits, and a part with no fixed head shows as a pivot of exactly zero.
 """
 
-from numba import uint64
-
-from netsolve.compiled import Floats, Indices, inlined, inner
+from netsolve.compiled import Floats, Indices, inlined, inner, unsigned
 from netsolve.solver.ordering import Factors, Pattern
 
 
@@ -34,7 +32,7 @@ def _pivot(
 @inlined
 def _fill_in(low: int, high: int, out: Floats, into: Floats, targets: Indices, used: int) -> int:
     """Join each pair of a column's rows directly. Returns how much of `targets` is then used."""
-    count, one = high - low, uint64(1)
+    count, one = high - low, unsigned(1)
     for i in range(count):
         for j in range(i + one, count):
             target, forth, back = targets[used], into[low + i] * out[low + j], into[low + j] * out[low + i]
@@ -46,8 +44,8 @@ def _fill_in(low: int, high: int, out: Floats, into: Floats, targets: Indices, u
 
 @inlined
 def _add_scaled(target: Floats, to: int, source: Floats, start: int, count: int, factor: float) -> None:
-    for i in range(uint64(count)):
-        target[uint64(to) + i] += factor * source[uint64(start) + i]
+    for i in range(unsigned(count)):
+        target[unsigned(to) + i] += factor * source[unsigned(start) + i]
 
 
 @inner
@@ -57,9 +55,9 @@ def eliminate(pattern: Pattern, factors: Factors) -> int:
     size, free = rows.size, first.size - 1
     out, into, ground = factors.weights[:size], factors.weights[size : 2 * size], factors.weights[2 * size :]
     inverse, rhs = factors.inverse_pivot, factors.step
-    one, two, three, used, floating = uint64(1), uint64(2), uint64(3), uint64(0), 0
-    for k in range(uint64(pattern.replayed)):
-        low, high = uint64(first[k]), uint64(first[k + one])
+    one, two, three, used, floating = unsigned(1), unsigned(2), unsigned(3), unsigned(0), 0
+    for k in range(unsigned(pattern.replayed)):
+        low, high = unsigned(first[k]), unsigned(first[k + one])
         # Most columns are this short, and with a constant length their loops unroll.
         if high - low == one:
             floating += _pivot(k, low, low + one, rows, out, into, ground, inverse, rhs)
@@ -85,7 +83,7 @@ def eliminate(pattern: Pattern, factors: Factors) -> int:
             last += 1
         for j in range(begin, last + 1):
             top, bottom = int(first[j]), int(first[j + 1])
-            floating += _pivot(uint64(j), uint64(top), uint64(bottom), rows, out, into, ground, inverse, rhs)
+            floating += _pivot(unsigned(j), unsigned(top), unsigned(bottom), rows, out, into, ground, inverse, rhs)
             for at in range(top, top + last - j):
                 _add_scaled(out, first[rows[at]], out, at + 1, bottom - at - 1, into[at])
                 _add_scaled(into, first[rows[at]], into, at + 1, bottom - at - 1, out[at])
@@ -96,9 +94,9 @@ def eliminate(pattern: Pattern, factors: Factors) -> int:
                 at = int(first[j + 1]) - count - 1
                 _add_scaled(block_out, 0, out, at + 1, count, into[at])
                 _add_scaled(block_into, 0, into, at + 1, count, out[at])
-            below = uint64(first[last + 1] - count)
-            entry = uint64(first[rows[below - one]])
-            for n in range(uint64(count)):
+            below = unsigned(first[last + 1] - count)
+            entry = unsigned(first[rows[below - one]])
+            for n in range(unsigned(count)):
                 while rows[entry] != rows[below + n]:
                     entry += one
                 out[entry] += block_out[n]
@@ -109,14 +107,22 @@ def eliminate(pattern: Pattern, factors: Factors) -> int:
 
 
 @inner
+def negative_pivots(factors: Factors) -> int:
+    count = 0
+    for k in range(factors.inverse_pivot.size):
+        count += factors.inverse_pivot[k] < 0.0
+    return count
+
+
+@inner
 def substitute_back(pattern: Pattern, factors: Factors, unbalanced: Floats) -> None:
     """Finish solving into `step`. A floating part's root stays put, and what it cannot shed goes to `unbalanced`."""
     first, rows, step = pattern.first, pattern.rows, factors.step
     into = factors.weights[rows.size : 2 * rows.size]
-    free, one = uint64(first.size - 1), uint64(1)
+    free, one = unsigned(first.size - 1), unsigned(1)
     for back in range(free):
         k = free - one - back
-        total, p, high = step[k], uint64(first[k]), uint64(first[k + one])
+        total, p, high = step[k], unsigned(first[k]), unsigned(first[k + one])
         if high - p == one + one:
             total += into[p] * step[rows[p]] + into[p + one] * step[rows[p + one]]
         elif high - p == one:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from netsolve.errors import SolveError
+from netsolve.errors import SolveError, listing
 from netsolve.model.display import as_written
 from netsolve.model.medium import GasMedium
 from netsolve.solver.arrays import GAS_LINE, GAS_VALVE, HOLDING, HOLDS_TO
 from netsolve.solver.system import System
+
+VACUUM = 0.01  # of a compressor's outlet pressure
 
 
 def _absolute_pressures(system: System) -> np.ndarray:
@@ -30,6 +32,24 @@ def refuse_condensation(system: System, medium: GasMedium) -> None:
             f" {medium.gas.highest_pressure / 1e5:.4g} bara. Lower the pressure, or raise the temperature.",
             [system.layout.nodes[i]],
         )
+
+
+def starved_compressor(system: System) -> SolveError | None:
+    """In a failed iteration, a compressor that has drawn its suction down to nothing to keep its outlet pressure."""
+    layout, pressures = system.layout, _absolute_pressures(system)
+    for k in layout.rows("compressors"):
+        suction = layout.start[k]
+        drawn_down = pressures[suction] < VACUUM * pressures[layout.end[k]]
+        if "outlet_pressure" in layout.link_records[k] and system.state.flow[k] > 0 and drawn_down:
+            feeds = [n for n in system.reach.links_at(suction) if n not in layout.rows("compressors")]
+            return SolveError(
+                f"{layout.link_label(k)} cannot keep its outlet_pressure: what lies beyond it would take"
+                f" {as_written(layout.model).text('flow', system.state.flow[k])}, and less than that reaches it"
+                f" through {listing(map(layout.link_label, feeds))} even with a vacuum at its suction. Enlarge the"
+                " suction side, lower the outlet_pressure, or give a pressure_ratio.",
+                [layout.links[n] for n in (k, *feeds)],
+            )
+    return None
 
 
 def carried_share(system: System, solves: Callable[[], bool]) -> float:
@@ -77,16 +97,13 @@ def _greatest_loss_ahead(system: System, k: int, drops: np.ndarray) -> int:
 
 
 def overloaded(system: System, medium: GasMedium, share: float) -> SolveError | None:
-    """Name the link that chokes at this share of the demands, if one does."""
+    """Name the link that chokes at this share of the demands, or that loses all its pressure, if one does."""
     layout, devices, flow = system.layout, system.branches.devices, system.state.flow
     pressures = _absolute_pressures(system)
     inlet, outlet = (pressures[np.where(flow >= 0, *ends)] for ends in (system.ends, system.ends[::-1]))
     with np.errstate(divide="ignore", invalid="ignore"):
         mach = np.abs(flow) / devices["area"] * np.sqrt(medium.speed_squared(outlet)) / outlet
-        by_law = [
-            np.where(np.isinf(devices["area"]), 1 - outlet / inlet, mach),
-            (1 - outlet / inlet) / np.minimum(devices["choking_ratio"], 1),
-        ]
+        by_law = [np.fmax(mach, 1 - outlet / inlet), (1 - outlet / inlet) / np.minimum(devices["choking_ratio"], 1)]
     nearness = np.select([devices["gas_law"] == GAS_LINE, devices["gas_law"] == GAS_VALVE], by_law, 0.0)
     # A link that is well past its limit discharges to a low pressure, and is not what the demands wait for.
     nearness = np.nan_to_num(np.where(nearness > 1.2, 0.0, nearness)) * (flow != 0)

@@ -10,7 +10,7 @@ from netsolve.errors import InputError, listing
 from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD, COMPRESSOR, FORCED_DROP, Laws, State, Wiring
 from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE, residuals
 from netsolve.solver.floating import Floating
-from netsolve.solver.laws import EVERY, evaluate
+from netsolve.solver.laws import EVERY, STEEP, evaluate
 from netsolve.solver.loops import Loops, Tree, loops_of, spanning_tree
 from netsolve.solver.review import find_errors, fit_modes_to_limits, review_modes, settle
 from netsolve.solver.system import System
@@ -33,7 +33,7 @@ class Round(NamedTuple):
 @inner
 def _walk(laws: Laws, wiring: Wiring, state: State, tree: Tree) -> None:
     """Find the heads along the tree, and leave every law evaluated."""
-    evaluate(laws, wiring, state, EVERY)
+    evaluate(laws, wiring, state, EVERY, STEEP)
     head = state.head
     for point in tree.order:
         k = tree.branch[point]
@@ -43,7 +43,7 @@ def _walk(laws: Laws, wiring: Wiring, state: State, tree: Tree) -> None:
             continue
         head[point] = head[near]  # a gas's loss depends on the pressure that it leads to
         for _ in range(30):
-            evaluate(laws, wiring, state, k)
+            evaluate(laws, wiring, state, k, STEEP)
             miss = head[near] - head[point] - sign * state.loss[k]
             head[point] = max(
                 head[point] + miss / (state.by_end[k] if sign > 0.0 else state.by_start[k]), 0.3 * head[point]
@@ -51,7 +51,7 @@ def _walk(laws: Laws, wiring: Wiring, state: State, tree: Tree) -> None:
             if abs(miss) <= 1e-14 * head[near] or head[point] < 1e-4 * head[near]:
                 break
     if laws.ideal_speed_squared:
-        evaluate(laws, wiring, state, EVERY)
+        evaluate(laws, wiring, state, EVERY, STEEP)
 
 
 @kernel
@@ -72,7 +72,7 @@ def _sweep(
             for p in range(loops.first[n], loops.first[n + 1]):
                 k = loops.branch[p]
                 if abs(moved[k]) > 1e-5 * abs(flow[k]):  # after a smaller move, the tangent is exact to ten digits
-                    evaluate(laws, wiring, state, k)
+                    evaluate(laws, wiring, state, k, STEEP)
                     moved[k] = 0.0
                 imbalance += loops.sign[p] * loss[k]
                 steepness, curvature, size = steepness + slope[k], curvature + state.curvature[k], size + abs(loss[k])
@@ -98,18 +98,16 @@ def _sweep(
 
 
 @kernel
-def _inspect(
-    laws: Laws, wiring: Wiring, state: State, tree: Tree, parts: Floating, unused: Floats, lot: int, starting: bool
-) -> int:
+def _inspect(laws: Laws, wiring: Wiring, state: State, tree: Tree, parts: Floating, pick: int, starting: bool) -> int:
     """Find the heads along the tree and each branch's error, and change the modes that they contradict."""
     if starting:
         fit_modes_to_limits(laws, state)
         return 0
     _walk(laws, wiring, state, tree)
-    changes = review_modes(laws, wiring, state, parts, False, 1e-3 * FLOW_TOLERANCE, lot)
+    changes = review_modes(laws, wiring, state, parts, False, 1e-3 * FLOW_TOLERANCE, pick)
     if not changes:
         settle(laws, state, 1e-14)
-    find_errors(laws, wiring, state, 0.0, unused)
+    find_errors(laws, wiring, state, 0.0)
     return changes
 
 
@@ -140,12 +138,12 @@ def hardy_cross(system: System) -> tuple[list[Round], tuple[float, float] | None
     laws, wiring, state, typical = system.laws, system.wiring, system.state, system.branches.typical_flow
     system.start_cold()
     state.flow[:] = typical
-    evaluate(laws, wiring, state, EVERY)
+    evaluate(laws, wiring, state, EVERY, STEEP)
     resistance = np.abs(state.slope)
     state.curvature[:] = resistance / (2 * typical)
     state.flow[: system.layout.spans["pumps"].start] = 0.0
     nothing: Indices = np.zeros(0, dtype=np.int64)
-    _inspect(laws, wiring, state, Tree(nothing, nothing, nothing), system.parts, system.step, 0, True)
+    _inspect(laws, wiring, state, Tree(nothing, nothing, nothing), system.work.parts, 0, True)
 
     rounds: list[Round] = []
     allowed, sweeps, rows, seen = FIRST_SWEEPS, 0, MOST_TABLE_ROWS, set()
@@ -160,14 +158,14 @@ def hardy_cross(system: System) -> tuple[list[Round], tuple[float, float] | None
             break
         # Changing every contradicted mode at once can cycle; on meeting a set of modes again, change only one.
         modes = state.mode.tobytes()
-        lot = 1 + len(rounds) * 7919 % 104729 if modes in seen else 0
+        pick = 1 + len(rounds) * 7919 % 104729 if modes in seen else 0
         seen.add(modes)
-        changes = _inspect(laws, wiring, state, tree, system.parts, system.step, lot, False)
+        changes = _inspect(laws, wiring, state, tree, system.work.parts, pick, False)
         if not balanced:
             resistance = np.abs(state.slope)
             allowed = allowed if changes else min(4 * allowed, 20_000)
         if balanced and not changes and not _move_choked_flows(system, tree):
-            evaluate(laws, wiring, state, EVERY)
+            evaluate(laws, wiring, state, EVERY, STEEP)
             flow_residual, head_residual = residuals(laws, wiring, state)
             if flow_residual <= FLOW_TOLERANCE and head_residual <= HEAD_TOLERANCE:
                 return rounds, (flow_residual, head_residual)

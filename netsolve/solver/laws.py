@@ -3,12 +3,11 @@
 from typing import Any
 
 import numpy as np
-from numba import int64
 
-from netsolve.compiled import Floats, inlined, inner, kernel
+from netsolve.compiled import Floats, inner, kernel
 from netsolve.physics import devices, gas
 from netsolve.physics.conduits import CHEZY_MANNING, DARCY_WEISBACH, Conduits, conduit_losses
-from netsolve.physics.curves import compiled_value_at
+from netsolve.physics.curves import value_at
 from netsolve.physics.friction import Method, kinetic_factor
 from netsolve.physics.tees import leg_excess
 from netsolve.solver.arrays import (
@@ -28,7 +27,11 @@ from netsolve.solver.arrays import (
     Wiring,
 )
 
-EVERY: Any = np.int64(-1)  # not a plain int, for which Numba would compile a second copy of the function
+# Not plain ints, for each of which Numba would compile another copy of the function called.
+EVERY: Any = np.int64(-1)
+FIRST: Any = np.int64(0)
+STEEP: Any = np.False_  # for `tangents`
+TEE_NUDGE = 1e-6  # of a tee's largest flow, by which its slopes are found
 
 
 @inner
@@ -70,42 +73,56 @@ def gas_law(
         return gas.compressor(start, end, device.head_scale, device.target)
     inlet = max(start, end)
     if device.gas_law == GAS_VALVE:
-        z = compiled_value_at(z_curve, gas.mean_pressure(inlet, inlet))[0]
+        z = value_at(z_curve, gas.mean_pressure(inlet, inlet))[0]
         per_loss = 2.0 * gravity * ideal * z / gas.SCALE
         return gas.valve(loss * per_loss, slope * per_loss, start, end, device.choking_ratio, device.rise / z)
     sonic, z = ideal / (device.area**2 * gas.SCALE), 1.0
     for _ in range(2):  # a choked outlet's pressure, and so the mean, depends a little on Z itself
-        z = compiled_value_at(z_curve, gas.mean_pressure(inlet, max(min(start, end), sonic * z * flow**2)))[0]
+        z = value_at(z_curve, gas.mean_pressure(inlet, max(min(start, end), sonic * z * flow**2)))[0]
     per_loss = 2.0 * gravity * ideal * z / gas.SCALE
     return gas.line(flow, loss * per_loss, slope * per_loss, start, end, sonic * z, device.rise / z)
 
 
-@inlined
-def _tee_losses(tee: Record, flow: Floats, gravity: float) -> tuple[float, float, float]:
-    leg, inward, area = tee.leg, tee.inward, tee.area
-    first, second, branch = leg_excess(
-        inward[0] * flow[leg[0]], inward[1] * flow[leg[1]], inward[2] * flow[leg[2]], area[0], area[1], area[2]
-    )
-    return inward[0] * first / (2 * gravity), inward[1] * second / (2 * gravity), inward[2] * branch / (2 * gravity)
+@inner
+def _tee_slopes(
+    first: float, second: float, branch: float, area: Floats, excess: tuple[float, float, float]
+) -> tuple[float, float, float]:
+    """Slopes for a tee's legs, from the inflows along them, that give every loop through it its true slope.
+
+    Each leg's loss follows the other legs' flows too. But the three flows sum to zero, so two derivatives say all.
+    """
+    nudge = TEE_NUDGE * max(abs(first), abs(second), abs(branch))
+    if nudge == 0.0:
+        return 0.0, 0.0, 0.0
+    by_first = leg_excess(first + nudge, second, branch - nudge, area[0], area[1], area[2])
+    by_second = leg_excess(first, second + nudge, branch - nudge, area[0], area[1], area[2])
+    first_path, second_path = excess[0] - excess[2], excess[1] - excess[2]
+    shared = 0.5 * (by_first[1] - by_first[2] - second_path + by_second[0] - by_second[2] - first_path)
+    own_first = by_first[0] - by_first[2] - first_path - shared
+    own_second = by_second[1] - by_second[2] - second_path - shared
+    return own_first / nudge, own_second / nudge, shared / nudge
 
 
 @kernel
-def add_tee_losses(tees: Record, gravity: float, flow: Floats, loss: Floats, slope: Floats, only: int) -> None:
-    """Add each tee's losses to its legs, or only to the branch `only` if that is not negative."""
+def add_tee_losses(
+    tees: Record, gravity: float, flow: Floats, loss: Floats, slope: Floats, only: int, tangents: bool
+) -> None:
+    """Add each tee's losses to its legs, or only to the branch `only` if that is not negative.
+
+    Without `tangents`, every slope is at least as steep as any derivative. That converges slowly, but surely.
+    """
     for t in range(tees.size):
-        tee = tees[t]
-        if only >= 0 and only != tee.leg[0] and only != tee.leg[1] and only != tee.leg[2]:
+        leg, inward, area = tees[t].leg, tees[t].inward, tees[t].area
+        if only >= 0 and only != leg[0] and only != leg[1] and only != leg[2]:
             continue
-        losses = _tee_losses(tee, flow, gravity)
-        fastest = 0.0
+        first, second, branch = inward[0] * flow[leg[0]], inward[1] * flow[leg[1]], inward[2] * flow[leg[2]]
+        excess = leg_excess(first, second, branch, area[0], area[1], area[2])
+        slopes = _tee_slopes(first, second, branch, area, excess)
+        fastest = max(abs(first) / area[0], abs(second) / area[1], abs(branch) / area[2])
         for i in range(3):
-            fastest = max(fastest, abs(flow[tee.leg[i]]) / tee.area[i])
-        for i in range(3):
-            if only < 0 or only == tee.leg[i]:
-                loss[tee.leg[i]] += losses[i]
-                # A leg's loss follows the other legs' flows too, which one slope cannot express. A slope as steep
-                # as any of those derivatives makes the iteration contract, at the cost of more steps.
-                slope[tee.leg[i]] += fastest / (gravity * tee.area[i])
+            if only < 0 or only == leg[i]:
+                loss[leg[i]] += inward[i] * excess[i] / (2.0 * gravity)
+                slope[leg[i]] += (slopes[i] if tangents else max(slopes[i], 2.0 * fastest / area[i])) / (2.0 * gravity)
 
 
 @kernel
@@ -113,11 +130,11 @@ def wall_losses(
     conduits: Conduits, formula: int, method: Method, flow: Floats, loss: Floats, slope: Floats, work: Floats
 ) -> None:
     """The conduits' part of `evaluate`, for results that take a loss apart."""
-    conduit_losses(conduits, formula, method, int64(0), flow.size, flow, loss, slope, work)
+    conduit_losses(conduits, formula, method, FIRST, flow.size, flow, loss, slope, work)
 
 
 @kernel
-def evaluate(laws: Laws, wiring: Wiring, state: State, only: int) -> None:
+def evaluate(laws: Laws, wiring: Wiring, state: State, only: int, tangents: bool) -> None:
     """Fill in the loss and slope of every branch, or of the branch `only` if that is not negative."""
     first, last = (0, state.flow.size) if only < 0 else (only, only + 1)
     for group in range(3):
@@ -126,7 +143,7 @@ def evaluate(laws: Laws, wiring: Wiring, state: State, only: int) -> None:
         high = min(last, (laws.pipes, laws.fittings, last)[group])
         if low < high:
             conduit_losses(
-                laws.conduits, formula, laws.method, low, high, state.flow, state.loss, state.slope, state.work
+                laws.conduits, formula, laws.method, low, high, state.flow, state.loss, state.slope, state.scratch
             )
     for i in range(laws.special.size if only < 0 else 1):
         k = int(laws.special[i]) if only < 0 else only
@@ -137,7 +154,7 @@ def evaluate(laws: Laws, wiring: Wiring, state: State, only: int) -> None:
                 laws.conduits.reynolds_per_flow[k], laws.method.laminar_to,
             )  # fmt: skip
     if laws.tees.size:
-        add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only)
+        add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only, tangents)
     if laws.ideal_speed_squared:
         for i in range(laws.special.size if only < 0 else 1):
             k = int(laws.special[i]) if only < 0 else only

@@ -32,7 +32,7 @@ def write_pump(layout: Layout, branches: Branches, k: int) -> None:
         branches.typical_flow[k] = branches.upper[k] or USUAL_FLOW
     elif "head" in pump:
         branches.set_device(
-            k, law=arrays.POWER_LAW, offset=-medium.head(pump["head"]) * scale**2, flow_scale=1, exponent=2
+            k, law=arrays.POWER_LAW, offset=-medium.head(pump["head"]) * scale**2, flow_scale=1, exponent=2, level=True
         )
     elif "hydraulic_power" in pump:
         head_times_flow = pump["hydraulic_power"] * scale**3 / medium.weight
@@ -45,6 +45,8 @@ def write_pump(layout: Layout, branches: Branches, k: int) -> None:
         branches.typical_flow[k] = flow * scale
     else:
         branches.set_device(k, running.pieces, law=arrays.PUMP_CURVE, head_scale=scale**2, flow_scale=scale)
+        humped, level = curves.rises_and_levels(running.pieces)
+        branches.set_device(k, humped=humped, level=level)
         lowest, highest = running.flow_range
         branches.typical_flow[k] = lowest + 0.6 * (highest - lowest)
 

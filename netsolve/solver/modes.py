@@ -1,4 +1,4 @@
-"""State rules: which equation is in force on a check valve, a pump, a regulator or any branch with limits.
+"""The state rule: which equation is in force on a check valve, a pump, a regulator or any branch with limits.
 
 Each way of limiting forward flow has a drive: the head left over if that limit ruled. The least drive rules. Flow
 between the limits needs a drive of zero; flow at the lower limit, a negative one; at the upper, a positive one.
@@ -11,6 +11,7 @@ from netsolve.solver.arrays import (
     BACKWARD,
     CHOKED,
     CHOKED_BACKWARD,
+    EQUALISING,
     HOLDING,
     HOLDS_TO,
     NOTHING,
@@ -19,11 +20,13 @@ from netsolve.solver.arrays import (
     Record,
 )
 
+NO_FLOW = 1e-12  # m³/s; at most this much counts as nothing left to throttle
+
 
 @inner
 def equation(device: Record, mode: int, start: float, end: float, loss: float) -> tuple[float, float, float]:
     """The drive in one mode, with factors on its derivatives by the heads at the start and the end."""
-    if mode == OPEN:
+    if mode in (OPEN, EQUALISING):
         return start - end - loss - device.deadband, 1.0, 1.0
     if mode == BACKWARD:
         return start - end - loss + device.deadband, 1.0, 1.0
@@ -32,24 +35,69 @@ def equation(device: Record, mode: int, start: float, end: float, loss: float) -
             return device.target - end, 0.0, 1.0
         return start - device.target, 1.0, 0.0
     if mode == CHOKED:
-        return device.recovery * max(start - device.flash_from, 0.0) - loss, device.recovery, 0.0
+        return device.recovery * (start - device.flash_from) - loss, device.recovery, 0.0
     if mode == CHOKED_BACKWARD:
-        return -device.recovery * max(end - device.flash_to, 0.0) - loss, 0.0, device.recovery
+        return -device.recovery * (end - device.flash_to) - loss, 0.0, device.recovery
     return 0.0, 0.0, 0.0
 
 
 @inner
-def ruling_drive(device: Record, forward: bool, start: float, end: float, loss: float) -> tuple[float, int]:
-    """The drive that rules flow in one direction, and its mode."""
+def ruling_drive(
+    device: Record, regulating: bool, forward: bool, start: float, end: float, loss: float
+) -> tuple[float, int]:
+    """The drive that rules flow in one direction, and its mode. Only if `regulating` does a target count."""
     sign = 1.0 if forward else -1.0
     mode = OPEN if forward else BACKWARD
     drive = equation(device, mode, start, end, loss)[0]
     for rival in range(mode + 1, CHOKED + 1 if forward else CHOKED_BACKWARD + 1):
-        if device.holds != NOTHING if rival == HOLDING else device.recovery > 0.0:
+        if regulating if rival == HOLDING else device.recovery > 0.0:
             other = equation(device, rival, start, end, loss)[0]
             if sign * other < sign * drive:
                 drive, mode = other, rival
     return drive, mode
+
+
+@inlined
+def regulates(device: Record) -> bool:
+    return device.holds != NOTHING and not device.forced_open
+
+
+@inlined
+def can_stick(device: Record) -> bool:
+    """Whether it may pass nothing either way: within its deadband, or with the liquid flashing at its inlet."""
+    return device.deadband > 0.0 or device.recovery > 0.0
+
+
+@inlined
+def _mode_off_limit(device: Record, mode: int, flow: float, start: float, end: float, loss: float, slack: float) -> int:
+    """A branch at a limit leaves it if the ruling drive points away from it."""
+    if flow < device.upper:
+        drive, ruling = ruling_drive(device, regulates(device), flow >= 0.0, start, end, loss)
+        if drive > slack:
+            return ruling
+    if flow > device.lower:
+        drive, ruling = ruling_drive(device, regulates(device), flow > 0.0, start, end, loss)
+        if drive < -slack:
+            return ruling
+    return mode
+
+
+@inlined
+def _mode_by_flow(device: Record, mode: int, flow: float, slack: float) -> int:
+    """A flow that has passed a limit stops there, and one that has turned takes the law of its new direction."""
+    if mode == EQUALISING:
+        return limit_at(device, 0.0, 0.0) if abs(flow) > slack else mode
+    if flow < device.lower - slack:
+        return AT_LOWER
+    if flow > device.upper + slack:
+        return AT_UPPER
+    forward = mode <= CHOKED
+    turned = (-flow if forward else flow) > slack
+    if turned and (device.deadband > 0.0 or mode in (CHOKED, CHOKED_BACKWARD)):
+        return STUCK
+    if turned and device.recovery > 0.0:
+        return BACKWARD if forward else OPEN
+    return mode
 
 
 @inner
@@ -60,29 +108,16 @@ def next_mode(
     if device.lower == device.upper:
         return AT_LOWER
     if mode >= AT_LOWER:
-        if flow < device.upper:
-            drive, ruling = ruling_drive(device, flow >= 0.0, start, end, loss)
-            if drive > head_slack:
-                return ruling
-        if flow > device.lower:
-            drive, ruling = ruling_drive(device, flow > 0.0, start, end, loss)
-            if drive < -head_slack:
-                return ruling
-        return mode
-    if flow < device.lower - flow_slack:
-        return AT_LOWER
-    if flow > device.upper + flow_slack:
-        return AT_UPPER
-    forward = mode <= CHOKED
-    if device.deadband > 0.0 or device.recovery > 0.0:  # only these differ by direction
-        if (-flow if forward else flow) > flow_slack:
-            return STUCK if device.deadband > 0.0 else BACKWARD if forward else OPEN
-    elif mode == BACKWARD and device.holds == NOTHING:
-        return mode
-    drive, ruling = ruling_drive(device, forward, start, end, loss)
+        return _mode_off_limit(device, mode, flow, start, end, loss, head_slack)
+    by_flow = _mode_by_flow(device, mode, flow, flow_slack)
+    if by_flow != mode or mode == EQUALISING:
+        return by_flow
+    drive, ruling = ruling_drive(device, regulates(device), mode <= CHOKED, start, end, loss)
     if not abs(drive - equation(device, mode, start, end, loss)[0]) > head_slack:
         return mode
-    return AT_LOWER if drive < -head_slack and flow <= device.lower + 1e-12 else ruling  # no flow is left to throttle
+    limit = limit_at(device, flow, min(flow_slack, NO_FLOW))
+    throttles = (drive if mode <= CHOKED else -drive) < -head_slack
+    return limit if throttles and limit in (AT_LOWER, STUCK) else ruling  # there may be no flow left to throttle
 
 
 @inlined
@@ -96,11 +131,10 @@ def flow_in_mode(device: Record, mode: int, flow: float) -> float:
 
 
 @inlined
-def violation(device: Record, flow: float, start: float, end: float, loss: float) -> float:
-    """Head by which a branch breaks its law or its state rule, judged from the answer alone and not from its mode."""
-    worst = 0.0
-    if flow < device.upper:
-        worst = max(worst, ruling_drive(device, flow >= 0.0, start, end, loss)[0])
-    if flow > device.lower:
-        worst = max(worst, -ruling_drive(device, flow > 0.0, start, end, loss)[0])
-    return worst
+def limit_at(device: Record, flow: float, slack: float) -> int:
+    """The mode of the limit that a flow is at, or OPEN if it is at none."""
+    if flow <= device.lower + slack:
+        return AT_LOWER
+    if flow >= device.upper - slack:
+        return AT_UPPER
+    return STUCK if can_stick(device) and abs(flow) <= slack else OPEN

@@ -1,115 +1,305 @@
-"""Newton-Raphson on flows and heads together, with the heads' corrections from one sparse solve per iteration."""
+"""Newton-Raphson on flows and heads together. docs/method.md describes each step."""
 
 import math
 
-from netsolve.compiled import Floats, inner, kernel
-from netsolve.solver.arrays import (
-    COMPRESSOR,
-    CONSTANT_POWER,
-    HOLDING,
-    OPEN,
-    PUMP_CURVE,
-    Laws,
-    State,
-    Wiring,
-)
+from netsolve.compiled import Floats, inlined, inner, kernel
+from netsolve.solver.arrays import CONSTANT_POWER, OPEN, Laws, Record, State, Wiring
 from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE, residuals
-from netsolve.solver.elimination import eliminate, floating_parts, substitute_back
-from netsolve.solver.floating import Floating, move_floating_parts
-from netsolve.solver.laws import EVERY, evaluate
-from netsolve.solver.modes import equation
-from netsolve.solver.ordering import Factors, Pattern
+from netsolve.solver.elimination import eliminate, floating_parts, negative_pivots, substitute_back
+from netsolve.solver.floating import move_floating_parts
+from netsolve.solver.laws import EVERY, STEEP, evaluate
+from netsolve.solver.linearise import (
+    ALL_FALLS,
+    KINETIC_FALLS,
+    NO_FALLS,
+    assemble,
+    flow_changes,
+    flow_noise,
+    linearise,
+    start_cold,
+)
+from netsolve.solver.progress import Workspace, next_random, note_change, reset, set_goals
 from netsolve.solver.reductions import largest_size, total_size
-from netsolve.solver.review import find_errors, fit_modes_to_limits, review_modes, settle, stop_runaway
+from netsolve.solver.review import (
+    HEAD_GOAL,
+    find_errors,
+    fit_modes_to_limits,
+    review_modes,
+    settle,
+    stop_idle_branches,
+    stop_runaway,
+)
 
-CONVERGED, UNBALANCED, EXHAUSTED = range(3)
-MOST_ITERATIONS = 1000
+CONVERGED, UNBALANCED, EXHAUSTED, ONGOING = range(4)
+
+# Changing the length of a step.
+MOST_SEARCHES = 5
+TOO_FAR = 0.9  # overshoot, as a share of the descent promised
+LEAST_KEPT = 0.2
+TOO_SHORT = 0.6  # the share of the descent that is still left
+MOST_STRETCH = 3.0
+STEPS_BEFORE_STRETCHING = 6
+NEGLIGIBLE_STEP = 0.01  # of the goal; the errors left after it are rounding, handed on from larger heads elsewhere
+
+# Changing modes.
 EAGER_ITERATIONS = 15  # modes change at every one of these; later, only once the present modes are solved
 PATIENCE = 25  # iterations granted to a set of modes that may have no solution
+NEARLY_SOLVED = 1e-7  # m
+COLLAPSES_BEFORE_REVIEW = 4
+JOINT_REVIEWS = 4  # after these, modes change one at a time,
+JOINT_REVIEW_EVERY = 8  # but for one review in so many
+
+# The floor under every slope, in s/m².
+FLOOR_PER_ERROR = 1e-4
+LOWEST_FLOOR = 1e-10
+HIGHEST_FLOOR = 1e-3
+FLOOR_FLOW = 0.1  # m³/s; in a network of smaller flows it is higher in proportion
+STEPS_BEFORE_FALLS = 2
+MOST_SETBACKS = 4
+
+# Limiting a step.
+LONGEST_STEP = 10.0  # times the largest flow
+RUNAWAY = 0.05  # a step that must be cut to less than this share is a runaway
+MOST_DIVERSIONS = 8
+STALLED = 5  # iterations without a better error, after which steps are damped,
+DAMPING = 0.4
+FULL_STEP_EVERY = 4  # but for one in so many
+LEAST_LEFT = 0.1  # of a constant-power pump's flow or a gas's potential, after one step
+LEAST_POWER_FLOW = 1e-6  # as a share of the flow that suits a lift of 1 m
+GAS_RANGE = (1e-18, 100.0)  # of the highest potential
+
+# Finishing.
+MOST_NUDGES = 3
+NUDGE = 0.5  # of its flow
+POLISH_BEYOND = 1e-11  # error of continuity, as a share of the fastest flow
+ACCEPTED_FLOW_ERROR = 0.1 * FLOW_TOLERANCE
 
 
-@inner
-def _start_cold(laws: Laws, wiring: Wiring, state: State, typical_flow: Floats) -> None:
-    """Linearise each branch about a typical flow; a passive one through zero, so that still water starts still."""
+@kernel
+def newton(
+    laws: Laws, wiring: Wiring, state: State, work: Workspace, history: Floats, cold: bool, cautious: bool
+) -> tuple[int, int, float, float]:
+    """Iterate to a checked answer. Returns the outcome, the iterations, and the residuals of flow and head.
+
+    `history` gets a row for each iteration: the largest correction of flow, and the largest error of head. `cautious`
+    is for a second attempt, with one change of mode at a time.
+    """
+    progress = work.progress[0]
+    _start(laws, wiring, state, work, cold, cautious)
+    for iteration in range(history.shape[0]):
+        progress.iteration = iteration
+        _measure_errors(laws, wiring, state, progress)
+        changed = _change_modes(laws, wiring, state, work)
+        if not changed and progress.continuous and not progress.missed:
+            outcome, flow_residual, head_residual = _finish(laws, wiring, state, progress)
+            if outcome != ONGOING:
+                return outcome, iteration, flow_residual, head_residual
+            changed = True
+        if changed:
+            progress.largest_error = find_errors(laws, wiring, state, progress.flow_goal)[1]
+        if not progress.largest_error < math.inf or progress.collapses > PATIENCE:
+            return EXHAUSTED, iteration, math.inf, math.inf
+        _find_step(laws, wiring, state, work)
+        history[iteration, 0] = progress.correction
+        history[iteration, 1] = progress.largest_error
+        _take_step(laws, wiring, state, work)
+    return EXHAUSTED, history.shape[0], math.inf, math.inf
+
+
+@inlined
+def _start(laws: Laws, wiring: Wiring, state: State, work: Workspace, cold: bool, cautious: bool) -> None:
+    if cold:
+        start_cold(laws, wiring, state, work.typical_flow)
+    fit_modes_to_limits(laws, state)
     for k in range(state.flow.size):
-        state.flow[k] = typical_flow[k]
-    evaluate(laws, wiring, state, EVERY)
+        state.change[k] = 0.0
+    flow_scale = max(largest_size(work.typical_flow), largest_size(state.flow)) + total_size(wiring.demand)
+    reset(work.progress[0], flow_scale, cold, cautious)
+
+
+@inlined
+def _trusts_tangents(progress: Record) -> bool:
+    """Of tees, whose laws have corners that a tangent can jump to and fro across."""
+    return progress.iteration >= STEPS_BEFORE_FALLS and progress.setbacks <= MOST_SETBACKS and not progress.cautious
+
+
+@inlined
+def _better_length(progress: Record, overshoot: float) -> float:
+    """The factor by which to change the last step's length, or 1.
+
+    Along a step that keeps continuity, `overshoot` is the slope of the network's content, which is least at the answer.
+    It was −`descent` at the start, so a secant says where it passes zero.
+    """
+    descent = progress.descent
+    if not (progress.searchable and progress.missed and descent > 0.0):
+        return 1.0
+    if overshoot > TOO_FAR * descent:
+        return max(descent / (descent + overshoot), LEAST_KEPT)
+    if overshoot < -TOO_SHORT * descent and progress.since_change >= STEPS_BEFORE_STRETCHING and not progress.cautious:
+        return descent / max(descent + overshoot, descent / MOST_STRETCH)
+    return 1.0
+
+
+@inner
+def _measure_errors(laws: Laws, wiring: Wiring, state: State, progress: Record) -> None:
+    """Evaluate the laws. If the errors show that the last step went too far, or crept, change its length."""
+    set_goals(progress, laws.tees.size > 0)
+    for search in range(MOST_SEARCHES + 1):
+        if not progress.starting:
+            evaluate(laws, wiring, state, EVERY, _trusts_tangents(progress))
+        progress.missed, progress.largest_error, overshoot = find_errors(laws, wiring, state, progress.flow_goal)
+        factor = _better_length(progress, overshoot)
+        if factor == 1.0 or search == MOST_SEARCHES:
+            break
+        for k in range(state.flow.size):
+            state.flow[k] += (factor - 1.0) * state.change[k]
+            state.change[k] *= factor
+        progress.descent *= factor
+    if progress.correction <= NEGLIGIBLE_STEP * progress.flow_goal and progress.largest_error <= HEAD_GOAL:
+        progress.missed = 0
+
+
+@inlined
+def _is_eager(progress: Record) -> bool:
+    return progress.iteration <= EAGER_ITERATIONS and not progress.cautious
+
+
+@inner
+def _change_modes(laws: Laws, wiring: Wiring, state: State, work: Workspace) -> bool:
+    """Move the parts that float, and when it is time, change the modes that break the state rule."""
+    progress = work.progress[0]
+    if progress.iteration == 0 or progress.diversions:
+        return False
+    floats, changes = progress.floating > 0, 0
+    slack = progress.flow_slack + 4.0 * progress.flow_noise
+    if floats:
+        changes += move_floating_parts(laws, wiring, state, work.parts, slack)
+    eager = _is_eager(progress)
+    solved = not progress.missed or progress.largest_error < NEARLY_SOLVED
+    hopeless = progress.since_change >= PATIENCE or progress.collapses > COLLAPSES_BEFORE_REVIEW
+    if eager or solved or hopeless:
+        progress.reviews += not eager
+        singly = (progress.cautious or progress.reviews > JOINT_REVIEWS) and progress.reviews % JOINT_REVIEW_EVERY != 0
+        pick = next_random(progress) if singly else 0
+        changes += review_modes(laws, wiring, state, work.parts, floats, slack, pick)
+    if changes:
+        note_change(progress)
+        progress.collapses = 0
+    return changes > 0
+
+
+@inner
+def _finish(laws: Laws, wiring: Wiring, state: State, progress: Record) -> tuple[int, float, float]:
+    """With the equations of the present modes solved: the outcome, and the residuals of the check."""
+    if progress.flow_noise > progress.flow_slack:
+        return ONGOING, math.inf, math.inf
+    if progress.unstable and progress.nudges < MOST_NUDGES:
+        progress.nudges += 1
+        _nudge_rising_pump(laws, state)
+        evaluate(laws, wiring, state, EVERY, STEEP)
+        note_change(progress)
+        return ONGOING, math.inf, math.inf
+    if not progress.idle_stopped:
+        progress.idle_stopped = True
+        if stop_idle_branches(laws, state, progress.flow_slack):
+            note_change(progress)
+            return ONGOING, math.inf, math.inf
+    if settle(laws, state, progress.flow_slack):
+        evaluate(laws, wiring, state, EVERY, STEEP)
+    flow_residual, head_residual = residuals(laws, wiring, state)
+    if progress.floating:
+        return UNBALANCED, flow_residual, head_residual
+    # A long last step of the heads leaves its rounding in the flows, and one more step takes that out.
+    polishing = not progress.polished and flow_residual > POLISH_BEYOND * progress.fastest
+    progress.polished = True
+    if flow_residual <= ACCEPTED_FLOW_ERROR and head_residual <= HEAD_TOLERANCE and not polishing:
+        return CONVERGED, flow_residual, head_residual
+    return EXHAUSTED if progress.since_change > 4 * PATIENCE else ONGOING, math.inf, math.inf
+
+
+@inner
+def _nudge_rising_pump(laws: Laws, state: State) -> None:
+    """Only their symmetry keeps like pumps at an unstable answer, so break it."""
+    for n in range(laws.special.size - 1, -1, -1):
+        k = laws.special[n]
+        if laws.devices[k].humped and state.slope[k] < 0.0 and state.flow[k] > 0.0:
+            state.flow[k] *= NUDGE
+            return
+
+
+@inner
+def _find_step(laws: Laws, wiring: Wiring, state: State, work: Workspace) -> None:
+    """Solve the linearised network for the corrections of head and flow."""
+    progress, factors = work.progress[0], work.factors
+    floor = min(max(FLOOR_PER_ERROR * progress.largest_error, LOWEST_FLOOR), HIGHEST_FLOOR)
+    if progress.starting or progress.iteration == 0:
+        floor = HIGHEST_FLOOR
+    floor *= max(1.0, FLOOR_FLOW / progress.flow_scale)
+    falls = ALL_FALLS
+    if progress.starting or progress.iteration < STEPS_BEFORE_FALLS or progress.cautious:
+        falls = NO_FALLS
+    progress.unstable = False
+    while True:
+        negative, rising_pumps = linearise(
+            laws, state, work.typical_flow, floor, progress.largest_error, falls, progress.starting
+        )
+        assemble(wiring, state, work.pattern, factors)
+        progress.floating = eliminate(work.pattern, factors)
+        # The flows are stable if each negative conductance has made one pivot negative (Sylvester's law of inertia).
+        if not rising_pumps or negative_pivots(factors) == negative:
+            break
+        progress.unstable, falls = True, KINETIC_FALLS
+    substitute_back(work.pattern, factors, work.parts.unbalanced)
+    if progress.floating:
+        floating_parts(work.pattern, factors, work.parts.root, work.parts.lift)
+    progress.correction, progress.descent = flow_changes(wiring, state, factors.step)
+    progress.fastest = largest_size(state.flow)
+    progress.flow_noise = flow_noise(laws, state)
+
+
+@inner
+def _take_step(laws: Laws, wiring: Wiring, state: State, work: Workspace) -> None:
+    """Apply as much of the step as is safe, or change a mode in its place if it runs away."""
+    progress, step = work.progress[0], work.factors.step
+    longest = LONGEST_STEP * max(progress.flow_scale, progress.fastest)
+    share = longest / progress.correction if progress.correction > longest else 1.0
+    may_divert = share < RUNAWAY and progress.diversions < MOST_DIVERSIONS
+    if may_divert and stop_runaway(laws, wiring, state, step, progress.correction, _is_eager(progress)):
+        note_change(progress)
+        progress.diversions += 1
+        return
+    progress.diversions = 0
+    progress.since_change += 1
+    progress.stalls = 0 if progress.largest_error < progress.least_error else progress.stalls + 1
+    progress.setbacks += progress.stalls > 0
+    progress.least_error = min(progress.least_error, progress.largest_error)
+    if progress.stalls > STALLED and progress.iteration % FULL_STEP_EVERY:
+        share *= DAMPING
     for k in range(state.flow.size):
-        state.curvature[k] = abs(state.slope[k]) / (2.0 * typical_flow[k])
-        state.work[k] = 0.0
-    for k in laws.special:
-        driven = (PUMP_CURVE, CONSTANT_POWER, COMPRESSOR)
-        state.work[k] = laws.devices[k].offset != 0.0 or int(laws.devices[k].law) in driven
-    for k in range(state.flow.size):
-        if state.work[k] == 0.0:
-            state.flow[k], state.loss[k], state.slope[k] = 0.0, 0.0, 0.5 * abs(state.slope[k])
+        state.change[k] *= share
+        state.flow[k] += state.change[k]
+    progress.descent *= share
+    progress.fastest = max(progress.fastest, share * progress.correction)
+    collapsing = _move_heads(laws, wiring, state.head, step, share)
+    progress.collapses = progress.collapses + 1 if collapsing else 0
+    has_content = not laws.ideal_speed_squared or (laws.tees.size > 0 and not collapsing)
+    untouched = _keep_power_pumps_running(laws, state)
+    progress.searchable = progress.continuous and untouched and has_content and not progress.floating
+    progress.continuous = untouched and (progress.continuous or share == 1.0)
+    progress.starting = False
 
 
 @inner
-def _assemble(
-    laws: Laws, wiring: Wiring, state: State, pattern: Pattern, factors: Factors, typical_flow: Floats, floor: float,
-    cautious: bool, cold: bool,
-) -> None:  # fmt: skip
-    """Linearise every branch, leaving its conductance in `state.work`."""
-    conductance, slope, error = state.work, state.slope, state.error
-    # Near zero flow the tangent is flat and would send the flow far off; the chord to where the error leads is not.
-    caution = 0.0 if cold else 0.25
-    for k in range(slope.size):
-        curvature = caution * state.curvature[k] if abs(state.flow[k]) < typical_flow[k] else 0.0
-        conductance[k] = 1.0 / max(slope[k], math.sqrt(curvature * abs(error[k])), floor)
-    for k in laws.special:
-        device, mode = laws.devices[k], int(state.mode[k])
-        if mode == HOLDING:
-            conductance[k] = 1.0 / floor
-            state.by_start[k] = state.by_end[k] = 1.0
-        elif device.law == CONSTANT_POWER and not cold and state.flow[k] > 0.0:
-            # Its tangent would only double a small flow; this is the chord to the flow that suits the present lift.
-            tangent, lift = 1.0 / slope[k], -(error[k] + state.loss[k])
-            conductance[k] = min(max(state.flow[k] / max(lift, 1e-9), 0.03 * tangent), 30.0 * tangent)
-        elif slope[k] < -floor and not cautious:  # a boundary's velocity head can outweigh its pipe's loss
-            conductance[k] = 1.0 / slope[k] if device.kinetic != 0.0 else conductance[k]
-        if mode != OPEN:
-            _, by_start, by_end = equation(device, mode, 0.0, 0.0, 0.0)
-            state.by_start[k] *= by_start
-            state.by_end[k] *= by_end
-
-    weights, rhs, grounds = factors.weights, factors.step, 2 * pattern.rows.size
-    for i in range(grounds):
-        weights[i] = 0.0
-    ground = weights[grounds:]
-    for i in range(wiring.free):
-        ground[i], rhs[i] = wiring.anchor[i], -wiring.demand[i]
-    for k in range(slope.size):
-        carried = state.flow[k] + conductance[k] * error[k]
-        rhs[wiring.start[k]] -= carried
-        rhs[wiring.end[k]] += carried
-        weights[pattern.from_start[k]] += conductance[k] * state.by_start[k]
-        weights[pattern.from_end[k]] += conductance[k] * state.by_end[k]
-    for i in range(wiring.free, rhs.size):
-        rhs[i] = 0.0
-
-
-@inner
-def _flow_changes(wiring: Wiring, state: State, step: Floats, change: Floats) -> tuple[float, float, float]:
-    """Fill `change` from the heads' step. Returns the largest change, the largest flow, and the descent promised."""
-    descent = 0.0
-    for k in range(change.size):
-        drive = state.error[k] + state.by_start[k] * step[wiring.start[k]] - state.by_end[k] * step[wiring.end[k]]
-        change[k] = state.work[k] * drive
-        descent += change[k] * drive
-    return largest_size(change), largest_size(state.flow), descent
-
-
-@inner
-def _keep_in_range(laws: Laws, state: State, change: Floats) -> bool:
+def _keep_power_pumps_running(laws: Laws, state: State) -> bool:
     """Stop a constant-power pump's flow short of zero, where its head is infinite. True if nothing was touched."""
     untouched = True
     for k in laws.special:
         device = laws.devices[k]
         if device.law == CONSTANT_POWER and state.mode[k] == OPEN:
-            least = 0.1 * (state.flow[k] - change[k])
-            if state.flow[k] < least and least > 1e-6 * device.head_scale:
-                state.flow[k], untouched = least, False
+            least = LEAST_LEFT * (state.flow[k] - state.change[k])
+            if state.flow[k] < least and least > LEAST_POWER_FLOW * device.head_scale:
+                state.flow[k] = least
+                untouched = False
     return untouched
 
 
@@ -124,120 +314,8 @@ def _move_heads(laws: Laws, wiring: Wiring, head: Floats, step: Floats, share: f
     for i in range(head.size):
         highest = max(highest, head[i])
     for i in range(wiring.free):
-        wanted, least = head[i] + share * step[i], max(0.1 * head[i], 1e-18 * highest)
-        head[i], collapsing = min(max(wanted, least), 100.0 * highest), collapsing or wanted < least
+        wanted = head[i] + share * step[i]
+        least = max(LEAST_LEFT * head[i], GAS_RANGE[0] * highest)
+        head[i] = min(max(wanted, least), GAS_RANGE[1] * highest)
+        collapsing |= wanted < least
     return collapsing
-
-
-@kernel
-def newton(
-    laws: Laws, wiring: Wiring, state: State, pattern: Pattern, factors: Factors, parts: Floating,
-    typical_flow: Floats, change: Floats, history: Floats, cold: bool, cautious: bool,
-) -> tuple[int, int, float, float]:  # fmt: skip
-    """Iterate to a checked answer. Returns the outcome, the iterations, and the residuals of flow and head.
-
-    `history` gets a row for each iteration: the largest correction of flow, the largest error of head, and the
-    number of changes of mode. `cautious` is for a second attempt: short steps and one change of mode at a time.
-    """
-    flow, head = state.flow, state.head
-    if cold:
-        _start_cold(laws, wiring, state, typical_flow)
-    fit_modes_to_limits(laws, state)
-    for k in range(flow.size):
-        change[k] = 0.0
-    scale = max(largest_size(typical_flow), largest_size(flow)) + total_size(wiring.demand)
-    floating, fastest, correction, descent, balanced, on_line = 0, scale, math.inf, 0.0, False, False
-    starting, diverted, collapsed, polished = cold, 0, 0, not cold
-    since_change, rounds, lot, best, stalled = 0, 0, 12345, math.inf, 0
-
-    for iteration in range(history.shape[0]):
-        flow_goal = min(0.3 * FLOW_TOLERANCE, 1e-8 * fastest + 1e-18) * (0.02 if laws.tees.size else 1.0)
-        flow_slack = min(1e-3 * FLOW_TOLERANCE, 1e-8 * fastest) + 1e-14 * scale
-        missed, largest = 0, 0.0
-        for backtrack in range(6):
-            if not starting:
-                evaluate(laws, wiring, state, EVERY)
-            missed, largest, overshoot = find_errors(laws, wiring, state, flow_goal, change)
-            # Along a step that keeps continuity the network's content is convex, and `overshoot` is its slope.
-            if not (on_line and missed and overshoot > 0.9 * descent > 0.0) or backtrack == 5:
-                break
-            kept = max(descent / (descent + overshoot), 0.2)
-            for k in range(flow.size):
-                flow[k] -= (1.0 - kept) * change[k]
-                change[k] *= kept
-            descent *= kept
-
-        if balanced and correction <= 0.01 * flow_goal and largest <= 0.02 * HEAD_TOLERANCE:
-            missed = 0  # what is left is rounding, handed on from larger heads elsewhere
-        changes = 0
-        if floating and not diverted:
-            changes += move_floating_parts(laws, wiring, state, parts, flow_slack)
-        eager = iteration <= EAGER_ITERATIONS and not cautious
-        if (
-            iteration > 0
-            and not diverted
-            and (eager or not missed or since_change >= PATIENCE or collapsed > 4 or largest < 1e-7)
-        ):
-            rounds += not eager
-            lot = (lot * 1103515245 + 12345) % 2147483648
-            one_at_a_time = (cautious or rounds > 4) and rounds % 8 != 0
-            changes += review_modes(
-                laws, wiring, state, parts, floating > 0, flow_slack, (1 + lot // 256) * one_at_a_time
-            )
-        if changes:
-            since_change, balanced, best, stalled = 0, False, math.inf, 0
-            largest = find_errors(laws, wiring, state, flow_goal, change)[1]
-        elif not missed and balanced:
-            if floating:
-                return UNBALANCED, iteration, math.inf, largest
-            if settle(laws, state, flow_slack):
-                evaluate(laws, wiring, state, EVERY)
-            flow_residual, head_residual = residuals(laws, wiring, state)
-            # A long last step of the heads leaves its rounding in the flows, and one more step takes that out.
-            polishing = not polished and flow_residual > 1e-11 * fastest
-            polished = True
-            if flow_residual <= 0.1 * FLOW_TOLERANCE and head_residual <= HEAD_TOLERANCE and not polishing:
-                return CONVERGED, iteration, flow_residual, head_residual
-            if since_change > 4 * PATIENCE:
-                break
-            largest = find_errors(laws, wiring, state, flow_goal, change)[1]
-        if not largest < math.inf:
-            return EXHAUSTED, iteration, math.inf, math.inf
-        since_change += 1
-        best, stalled = (largest, 0) if largest < best else (best, stalled + 1)
-
-        # The floor under every slope shrinks with the error. It alters the path, and never the answer.
-        floor = min(max(1e-4 * largest, 1e-10), 1e-3) if iteration and not starting else 1e-3
-        _assemble(
-            laws, wiring, state, pattern, factors, typical_flow, floor, cautious or starting or iteration < 2, starting
-        )
-        floating = eliminate(pattern, factors)
-        substitute_back(pattern, factors, parts.unbalanced)
-        if floating:
-            floating_parts(pattern, factors, parts.root, parts.lift)
-        correction, fastest, descent = _flow_changes(wiring, state, factors.step, change)
-
-        history[iteration, 0], history[iteration, 1], history[iteration, 2] = correction, largest, changes
-        share = min(1.0, 10.0 * max(scale, fastest) / correction) if correction > 0.0 else 1.0
-        runaway = share < 0.05 and diverted < 8 and stop_runaway(laws, wiring, state, factors.step, change, correction)
-        diverted = diverted + 1 if runaway else 0
-        if diverted:
-            balanced = on_line = False
-            since_change = 0
-            continue
-        if stalled > 5 and iteration % 4:
-            share *= 0.4
-        for k in range(flow.size):
-            change[k] *= share
-            flow[k] += change[k]
-        collapsing = _move_heads(laws, wiring, head, factors.step, share)
-        collapsed = collapsed + 1 if collapsing and not changes else 0
-        if collapsed > PATIENCE:
-            return EXHAUSTED, iteration + 1, math.inf, math.inf
-        descent *= share
-        fastest = max(fastest, share * correction) if iteration == 0 else fastest
-        in_range = _keep_in_range(laws, state, change)
-        on_line = balanced and in_range and not floating and not laws.ideal_speed_squared
-        balanced = in_range and (balanced or share == 1.0)
-        starting = False
-    return EXHAUSTED, history.shape[0], math.inf, math.inf

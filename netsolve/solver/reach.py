@@ -62,12 +62,18 @@ def _join(start: Indices, end: Indices, joined: Flags, group: Indices) -> int:
     return count
 
 
+def components(start: Indices, end: Indices, joined: Flags, nodes: int) -> tuple[int, Indices]:
+    """How many groups of nodes these links make, and the group of each node."""
+    group = np.arange(nodes)
+    return _join(start, end, joined, group), group
+
+
 class Districts:
     """The network shrunk to its gates: the few links that may stop a flow. Between them, every node reaches all."""
 
     def __init__(self, start: Indices, end: Indices, fixed: Flags, is_gate: Flags) -> None:
-        self.is_gate, self.gates, self.of_node = is_gate, np.flatnonzero(is_gate), np.arange(fixed.size)
-        self.count = _join(start, end, ~is_gate, self.of_node)
+        self.is_gate, self.gates = is_gate, np.flatnonzero(is_gate)
+        self.count, self.of_node = components(start, end, ~is_gate, fixed.size)
         self.reach = Reach(self.of_node[start[self.gates]], self.of_node[end[self.gates]], self.count)
         self.fixed = self._holding(np.flatnonzero(fixed))
 

@@ -1,9 +1,11 @@
 """Sums and maxima in forms that vectorise. Taken in order, each would wait for the one before."""
 
-from netsolve.compiled import Floats, inner, summing
-from netsolve.physics.elementary import bits_of, float_from
+import numpy as np
+
+from netsolve.compiled import Floats, bits_of, float_from, inner, summing, uncompiled_as
 
 
+@uncompiled_as(lambda values: np.abs(values).max(initial=0.0))
 @inner
 def largest_size(values: Floats) -> float:
     """The largest magnitude, or NaN if there is one. Positive floats sort as their bits do."""

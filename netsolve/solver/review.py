@@ -2,119 +2,193 @@
 
 import math
 
-from netsolve.compiled import Floats, Indices, inlined, inner
-from netsolve.solver.arrays import AT_LOWER, AT_UPPER, HOLDING, NOTHING, OPEN, STUCK, Laws, State, Wiring
+from netsolve.compiled import Floats, inlined, inner
+from netsolve.solver.arrays import (
+    AT_LOWER,
+    AT_UPPER,
+    BACKWARD,
+    CHOKED,
+    CHOKED_BACKWARD,
+    EQUALISING,
+    HOLDING,
+    OPEN,
+    STUCK,
+    Laws,
+    Record,
+    State,
+    Wiring,
+)
 from netsolve.solver.check import HEAD_TOLERANCE
-from netsolve.solver.floating import Floating
-from netsolve.solver.modes import equation, flow_in_mode, next_mode
+from netsolve.solver.floating import Floating, endless_rise, has_moved
+from netsolve.solver.modes import can_stick, equation, flow_in_mode, limit_at, next_mode, regulates
 from netsolve.solver.reductions import dot, largest_size
 
-ROUNDING = 2e-15
+HEAD_GOAL = 0.02 * HEAD_TOLERANCE  # the iteration aims well inside the check
+ROUNDING = 2e-15  # of a head, in an error
+LEAST_HEAD = 10.0  # m; the laws handle heads of about an atmosphere, even where the nodes' are zero
+HEAD_SLACK = 1e-9  # m, by which a drive must pass zero to change a mode,
+RELATIVE_HEAD_SLACK = 1e-13  # and this share of the heads besides
+STRAY_FLOW = 1e-4  # of the slack on flows: less is only rounding,
+STRAY_LOSS = 1e-11  # m, if it loses less than this
+RUNAWAY_SHARE = 0.01  # of the largest change: a branch that changes by more is part of a runaway
+EARLIEST = -15.0  # the power of ten at which the search along a runaway step begins
+HALVINGS = 16
+
+
+@inlined
+def _is_possible(device: Record, mode: int) -> bool:
+    if mode == AT_LOWER:
+        return device.lower > -math.inf
+    if mode == AT_UPPER:
+        return device.upper < math.inf
+    if mode == HOLDING:
+        return regulates(device)
+    if mode in (STUCK, BACKWARD):
+        return can_stick(device)
+    return mode not in (CHOKED, CHOKED_BACKWARD) or device.recovery > 0.0
+
+
+@inlined
+def set_mode(laws: Laws, state: State, k: int, mode: int) -> None:
+    state.mode[k] = mode
+    state.flow[k] = flow_in_mode(laws.devices[k], mode, state.flow[k])
 
 
 @inner
 def fit_modes_to_limits(laws: Laws, state: State) -> None:
-    """The limits may have moved since the modes were chosen."""
+    """The limits and the laws may have changed since the modes were chosen."""
     for k in laws.special:
         device, mode = laws.devices[k], int(state.mode[k])
         if device.lower == device.upper:
             mode = AT_LOWER
-        elif (
-            (mode == AT_LOWER and device.lower == -math.inf)
-            or (mode == AT_UPPER and device.upper == math.inf)
-            or (mode == HOLDING and device.holds == NOTHING)
-            or (mode == STUCK and device.deadband == 0.0)
-        ):
+        elif not _is_possible(device, mode):
             mode = OPEN
-        state.mode[k], state.flow[k] = mode, flow_in_mode(device, mode, state.flow[k])
+        set_mode(laws, state, k, mode)
+
+
+@inlined
+def _wanted_mode(
+    laws: Laws, wiring: Wiring, state: State, parts: Floating, floats: bool, flow_slack: float, k: int
+) -> int:
+    a, b, mode = wiring.start[k], wiring.end[k], int(state.mode[k])
+    start, end = state.head[a], state.head[b]
+    head_slack = HEAD_SLACK + RELATIVE_HEAD_SLACK * (abs(start) + abs(end))
+    if floats and (has_moved(parts, parts.root[a]) or has_moved(parts, parts.root[b])):
+        return mode
+    if floats and parts.root[a] != parts.root[b]:
+        start += endless_rise(parts, parts.root[a], flow_slack)
+        end += endless_rise(parts, parts.root[b], flow_slack)
+    return next_mode(laws.devices[k], mode, state.flow[k], start, end, state.loss[k], flow_slack, head_slack)
 
 
 @inner
 def review_modes(
-    laws: Laws, wiring: Wiring, state: State, parts: Floating, floats: bool, flow_slack: float, lot: int
+    laws: Laws, wiring: Wiring, state: State, parts: Floating, floats: bool, flow_slack: float, pick: int
 ) -> int:
-    """Change the modes that the present answer contradicts: all of them, or if `lot` > 0 one chosen by it."""
-    wanted = 0
-    for committing in range(0 if lot else 1, 2):
-        chosen, wanted = (lot % wanted if wanted else -1), 0
+    """Change the modes that the present answer contradicts: all of them, or if `pick` > 0 the one that it falls on."""
+    wrong = 0
+    for committing in range(0 if pick else 1, 2):
+        chosen = pick % wrong if wrong else -1
+        wrong = 0
         for k in laws.special:
-            a, b, mode = wiring.start[k], wiring.end[k], int(state.mode[k])
-            if floats and (_has_moved(parts.root[a], parts.blocker) or _has_moved(parts.root[b], parts.blocker)):
-                continue
-            start, end = state.head[a], state.head[b]
-            head_slack = 1e-9 + 1e-13 * (abs(start) + abs(end))
-            new = next_mode(laws.devices[k], mode, state.flow[k], start, end, state.loss[k], flow_slack, head_slack)
-            if new != mode:
-                if committing and (lot == 0 or wanted == chosen):
-                    state.mode[k], state.flow[k] = new, flow_in_mode(laws.devices[k], new, state.flow[k])
-                wanted += 1
-    return min(wanted, 1) if lot else wanted
-
-
-@inlined
-def _has_moved(root: int, blocker: Indices) -> bool:
-    return root >= 0 and blocker[root] >= 0
+            mode = _wanted_mode(laws, wiring, state, parts, floats, flow_slack, k)
+            if mode != state.mode[k]:
+                if committing and (pick == 0 or wrong == chosen):
+                    set_mode(laws, state, k, mode)
+                wrong += 1
+    return min(wrong, 1) if pick else wrong
 
 
 @inner
-def find_errors(laws: Laws, wiring: Wiring, state: State, flow_goal: float, change: Floats) -> tuple[int, float, float]:
+def stop_idle_branches(laws: Laws, state: State, flow_slack: float) -> int:
+    """Put the branches whose flow is just at a limit into that limit's mode. Returns how many there were.
+
+    Such a branch may be all that fixes the head of a part, and which one did so depended on the way there.
+    """
+    count = 0
+    for k in laws.special:
+        limit = limit_at(laws.devices[k], state.flow[k], flow_slack)
+        if state.mode[k] < AT_LOWER and limit != OPEN:
+            set_mode(laws, state, k, limit)
+            count += 1
+    return count
+
+
+@inner
+def find_errors(laws: Laws, wiring: Wiring, state: State, flow_goal: float) -> tuple[int, float, float]:
     """Fill `error`. Returns how many branches miss their goal, the largest error, and the last step's overshoot."""
-    head, error, allowed = state.head, state.error, state.work
+    head, error, rounding = state.head, state.error, state.scratch
     for k in range(error.size):
         start, end = head[wiring.start[k]], head[wiring.end[k]]
         error[k] = start - end - state.loss[k]
-        allowed[k] = ROUNDING * (abs(start) + abs(end) + 10.0)
+        rounding[k] = ROUNDING * (abs(start) + abs(end) + LEAST_HEAD)
     for k in laws.special:
         if state.mode[k] != OPEN or laws.devices[k].deadband != 0.0:
             start, end = head[wiring.start[k]], head[wiring.end[k]]
             error[k] = equation(laws.devices[k], int(state.mode[k]), start, end, state.loss[k])[0]
     missed = 0
     for k in range(error.size):
-        missed += not abs(error[k]) <= min(abs(state.slope[k]) * flow_goal, 0.02 * HEAD_TOLERANCE) + allowed[k]
-    return missed, largest_size(error), -dot(error, change)
+        # Rounding is no error. Round a loop without resistance it would drive a flow.
+        error[k] = 0.0 if abs(error[k]) <= 0.25 * rounding[k] else error[k]
+        missed += not abs(error[k]) <= min(abs(state.slope[k]) * flow_goal, HEAD_GOAL) + rounding[k]
+    return missed, largest_size(error), -dot(error, state.change)
 
 
 @inner
 def settle(laws: Laws, state: State, flow_slack: float) -> bool:
     """Put flows that rounding left beside a limit exactly on it, and those that are only rounding at zero.
 
-    False if no loss can have moved by more than 1e-11 m, so that the laws need no new evaluation.
+    False if no loss can have moved by more than STRAY_LOSS, so that the laws need no new evaluation.
     """
     for k in range(state.flow.size):
-        if abs(state.flow[k]) < 1e-4 * flow_slack and abs(state.slope[k] * state.flow[k]) < 1e-11:
+        if abs(state.flow[k]) < STRAY_FLOW * flow_slack and abs(state.slope[k] * state.flow[k]) < STRAY_LOSS:
             state.flow[k] = 0.0
     moved = False
     for k in laws.special:
         device, before = laws.devices[k], state.flow[k]
-        if state.flow[k] <= device.lower + flow_slack:
-            state.flow[k] = device.lower
-        elif state.flow[k] >= device.upper - flow_slack:
-            state.flow[k] = device.upper
-        elif device.deadband > 0.0 and abs(state.flow[k]) <= flow_slack:
-            state.flow[k] = 0.0
+        limit = STUCK if state.mode[k] == EQUALISING else limit_at(device, before, flow_slack)
+        state.flow[k] = flow_in_mode(device, limit, before)
         moved |= state.flow[k] != before or (before == 0.0 and device.deadband > 0.0)
     return moved
 
 
 @inner
-def stop_runaway(laws: Laws, wiring: Wiring, state: State, step: Floats, change: Floats, largest: float) -> bool:
-    """Change a mode that a vast step would break, in place of taking it. False if it breaks none.
+def _broken_modes(
+    laws: Laws, wiring: Wiring, state: State, step: Floats, least: float, share: float, changing_from: int
+) -> bool:
+    """Whether this share of the step would break the mode of any branch whose flow it changes by more than `least`.
 
-    Such a step means that these modes have no solution, as when two valves hold one node at different heads.
+    Those that it would put into `changing_from` or a later mode are put there.
     """
     found = False
-    for trial in range(14):
-        share = (
-            1.0 if trial == 0 else 10.0 ** (trial - 13)
-        )  # first every flow past a limit, then the earliest of the rest
-        for k in laws.special:
-            if abs(change[k]) > 0.01 * largest:
-                a, b, device, moved = wiring.start[k], wiring.end[k], laws.devices[k], share * change[k]
-                start, end = state.head[a] + share * step[a], state.head[b] + share * step[b]
-                loss = state.loss[k] + moved * (state.slope[k] + state.curvature[k] * abs(moved))
-                mode = next_mode(device, int(state.mode[k]), state.flow[k] + moved, start, end, loss, 0.0, 1e-9)
-                if mode != state.mode[k] and (trial > 0 or mode >= AT_LOWER):
-                    state.mode[k], state.flow[k], found = mode, flow_in_mode(device, mode, state.flow[k]), True
-        if found:
-            break
+    for k in laws.special:
+        if abs(state.change[k]) > least:
+            a, b, moved = wiring.start[k], wiring.end[k], share * state.change[k]
+            start, end = state.head[a] + share * step[a], state.head[b] + share * step[b]
+            loss = state.loss[k] + moved * (state.slope[k] + state.curvature[k] * abs(moved))
+            flow = state.flow[k] + moved
+            mode = next_mode(laws.devices[k], int(state.mode[k]), flow, start, end, loss, 0.0, HEAD_SLACK)
+            if mode != state.mode[k] and (changing_from != AT_LOWER or mode >= AT_LOWER):
+                found = True
+                if mode >= changing_from:
+                    set_mode(laws, state, k, mode)
     return found
+
+
+@inner
+def stop_runaway(laws: Laws, wiring: Wiring, state: State, step: Floats, largest: float, eager: bool) -> bool:
+    """Change a mode that a vast step would break, in place of taking it. False if it breaks none.
+
+    Such a step means that these modes have no solution, as when two valves hold one node at different heads. If
+    `eager`, every flow that would pass a limit stops there. Otherwise the earliest change along the step is made.
+    """
+    least, early, late = RUNAWAY_SHARE * largest, EARLIEST, 0.0
+    if eager and _broken_modes(laws, wiring, state, step, least, 1.0, AT_LOWER):
+        return True
+    for _ in range(HALVINGS):
+        middle = 0.5 * (early + late)
+        if _broken_modes(laws, wiring, state, step, least, 10.0**middle, STUCK + 1):
+            late = middle
+        else:
+            early = middle
+    return _broken_modes(laws, wiring, state, step, least, 10.0**late, OPEN)

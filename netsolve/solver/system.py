@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsolve.compiled import Flags, Floats, Indices
+from netsolve.compiled import Flags, Floats, Indices, expect_work
 from netsolve.errors import InputError
 from netsolve.model.consistency import layout_problems
 from netsolve.model.fields import Values
@@ -16,18 +16,20 @@ from netsolve.model.model import Key, Model
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 from netsolve.physics.conduits import FORMULAS
 from netsolve.physics.friction import METHODS
-from netsolve.solver.arrays import AT_LOWER, CONSTANT_POWER, OPEN, Laws, Wiring, new_state
+from netsolve.solver.arrays import AT_LOWER, CONDUIT, CONSTANT_POWER, OPEN, Laws, Wiring, new_state
 from netsolve.solver.branches import Branches
-from netsolve.solver.floating import new_floating
 from netsolve.solver.layout import layout_of
 from netsolve.solver.links import tees_of, write_links
 from netsolve.solver.loads import Loads
-from netsolve.solver.ordering import Pattern, analyse, new_factors
+from netsolve.solver.ordering import Pattern, analyse
 from netsolve.solver.outlets import find_outlets, write_outlets
+from netsolve.solver.progress import new_workspace
 from netsolve.solver.reach import Districts, Reach
+from netsolve.solver.rivals import Rivals, find_rivals
 
 # A change to one of these keys alters which branches there are, or more of them than one.
 STRUCTURAL = ("from", "to", "leakage", "tee", "emitter", "pressure_driven", "demands")
+UNCOMPILED_SECONDS = 4e-4  # that a solve takes for each link
 
 
 class Start(NamedTuple):
@@ -46,6 +48,7 @@ class System:
         if problems := list(layout_problems(model)):
             raise InputError(*problems)
         self.layout = layout = layout_of(model)
+        expect_work(len(layout.links) * UNCOMPILED_SECONDS)
         nodes, self.link_count = len(layout.nodes), len(layout.links)
         outlets = find_outlets(layout)
         self.branches = Branches(self.link_count + len(outlets))
@@ -69,8 +72,8 @@ class System:
         start, end = self.point[self.ends].astype(np.uint32)
         self.wiring = Wiring(start, end, self.loads.junctions, np.zeros(nodes + 1), np.zeros(nodes + 1))
         self.state = new_state(start.size, nodes + 1)
-        self.factors, self.parts = new_factors(self.pattern, nodes + 1), new_floating(nodes + 1)
-        self.step = np.zeros(start.size)
+        self.work = new_workspace(self.pattern, nodes + 1, self.branches.typical_flow)
+        self._rivals: Rivals | None = None
         self.warm = False  # whether `state` holds an answer to start from
 
         self.levels = self.loads.first_level.copy()
@@ -289,11 +292,20 @@ class System:
         plain = self.laws.special[~is_special[self.laws.special]]
         state.mode[plain], state.by_start[plain], state.by_end[plain] = OPEN, 1.0, 1.0
         branches.devices["lower"][special], branches.devices["upper"][special] = lower[special], upper[special]
-        self.lower, self.upper = lower, upper
+        self.lower, self.upper, self._rivals = lower, upper, None
         self.laws = self.laws._replace(special=special.astype(np.uint32), tees=self.tees, pieces=branches.pieces)
         pumps = np.arange(self.layout.spans["pumps"].start, self.layout.spans["pumps"].stop)
         self.power_pumps = pumps[(branches.devices["law"][pumps] == CONSTANT_POWER) & (upper[pumps] > 0)].tolist()
         self.duty_pumps = pumps[lower[pumps] != 0].tolist()
+
+    @property
+    def rivals(self) -> Rivals:
+        if self._rivals is None:
+            valves, lossless = self.layout.spans["valves"], np.zeros(self.lower.size, dtype=bool)
+            lossless[valves] = (self.branches.conduits.forward[valves] == 0) & (self.lower < self.upper)[valves]
+            lossless[valves] &= self.branches.devices["law"][valves] == CONDUIT
+            self._rivals = find_rivals(self.laws, self.wiring, lossless)
+        return self._rivals
 
     def start_cold(self) -> None:
         self.state.mode[:] = self.branches.first_mode

@@ -43,7 +43,7 @@ class Steady:
         moment = Moment(0.0, system.levels)
         self.switchboard.log.clear()
         self.switchboard.before_solving(moment)
-        done = self.switchboard.solve(moment, partial(balance, system), self.method)
+        done = self.switchboard.solve(moment, partial(balance, system, afresh_if_rivals=True), self.method)
         if hunting := self.switchboard.hunting:
             raise SolveError(self.switchboard.hunting_text(), {system.layout.links[switch.link] for switch in hunting})
         return answer_of(system, done, keep)

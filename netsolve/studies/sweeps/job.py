@@ -36,9 +36,9 @@ class Worker:
         self.job, self.steady, self.shown = job, steady, Display(steady.model, job.units)
         self.shortcut = Shortcut(steady.system, job.places[: job.quick])
         try:
-            released = steady.solve(keep=False).convergence.released
+            released = steady.solve(keep=False).convergence.forced_open
         except SolveError:  # the cases may be there to mend just that
-            steady.system.warm, released = False, {}
+            steady.system.warm, released = False, set()
         self.start = steady.system.saved_start()
         board = steady.switchboard
         switches_on_answer = board.on_pressure or (board.rules and not board.like_epanet)
