@@ -7,6 +7,14 @@ import netsolve
 from netsolve.cli.main import main
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    """The receipts of saved results stay out of the home folder."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture
 def saved(tmp_path):
     """Put text in a file, and return its path."""

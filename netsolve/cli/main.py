@@ -1,4 +1,4 @@
-"""The `netsolve` command. Exit status: 0 solved, 1 no valid answer, 2 bad input or usage."""
+"""The `netsolve` command. Exit status: 0 solved, 1 no valid answer, 2 bad input or usage, 130 interrupted."""
 
 import io
 import os
@@ -10,6 +10,8 @@ import typer
 from netsolve.cli import files, lookup, over_time, sizing, steady, sweeps
 from netsolve.errors import InputError, NetsolveError
 from netsolve.report.formatting import printable
+
+INTERRUPTED = 130  # the status that Typer makes of Ctrl-C
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(steady.solve)
@@ -46,3 +48,7 @@ def main(words: list[str] | None = None) -> None:
         sys.exit(2 if isinstance(error, InputError) else 1)
     except BrokenPipeError:  # the reader, such as head, has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except SystemExit as stop:
+        if stop.code == INTERRUPTED:
+            print("Interrupted. No file was left half written.", file=sys.stderr)
+        raise

@@ -6,7 +6,7 @@ from netsolve.errors import InputError
 from netsolve.garbage import without_collection
 from netsolve.io.inp.reader import read_inp
 from netsolve.io.inp.writer import inp_text
-from netsolve.io.saving import save_bytes
+from netsolve.io.saving import explained, save_bytes
 from netsolve.io.tabular.folder import read_folder, write_folder
 from netsolve.io.tabular.workbook import read_workbook, write_workbook
 from netsolve.io.text import read_bytes
@@ -30,7 +30,7 @@ def read_model(path: Path, encoding: str | None = None) -> Model:
 def write_model(model: Model, path: Path) -> list[str]:
     """Returns what had to be approximated."""
     ending, approximations = path.suffix.lower(), list[str]()
-    try:
+    with explained(path):
         if path.is_dir() or not ending:
             write_folder(model, path)
         elif ending == ".xlsx":
@@ -40,8 +40,4 @@ def write_model(model: Model, path: Path) -> list[str]:
             save_bytes(path, text.encode())
         else:
             raise InputError(f"{path}: A network is written as {KINDS_OF_FILE} (a name with no ending).")
-    except UnicodeEncodeError as error:
-        raise InputError(
-            f"The text {error.object[max(error.start - 20, 0) : error.end]!r} is not valid Unicode. Type it again."
-        ) from None
     return approximations

@@ -63,4 +63,4 @@ def require_picture(path: Path) -> None:
 
 def save_picture(ax: "Axes", path: Path) -> None:
     require_picture(path)
-    save_bytes(path, picture_bytes(ax, path.suffix.lower()[1:]))
+    save_bytes(path, picture_bytes(ax, path.suffix.lower()[1:]), results=True)

@@ -3,6 +3,7 @@
 import logging
 import math
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,9 @@ import pandas as pd
 
 from netsolve.errors import InputError
 from netsolve.io.files import write_model
-from netsolve.io.saving import save_bytes, save_folder
+from netsolve.io.saving import explained, save_bytes, save_folder
 from netsolve.io.tabular.excel import ILLEGAL, Workbook
-from netsolve.io.tabular.folder import csv_bytes, for_excel
+from netsolve.io.tabular.folder import csv_bytes, for_excel, would_spoil_network
 from netsolve.network import Network, model_of
 from netsolve.report import export
 from netsolve.report.formatting import PERCENTAGES
@@ -41,21 +42,40 @@ def _number_format(values: pd.Series, as_share: bool) -> str | None:
     return "0.0%" if as_share else "#,##0" + "." * (decimals > 0) + "0" * decimals
 
 
-def workbook_bytes(frames: dict[str, pd.DataFrame]) -> bytes:
-    book = Workbook()
-    for name, frame in frames.items():
-        if not frame.empty or name == "warnings":
-            header, rows = export.rows_of(frame)
-            formats = [
-                _number_format(frame.iloc[:, n], column in PERCENTAGES and "time" not in str(frame.index.name))
-                for n, column in enumerate(frame.columns)
-            ]
-            cells = (
-                [ILLEGAL.sub("\ufffd", cell) if isinstance(cell, str) else cell for cell in row]
-                for row in [header, *rows]
-            )
-            book.add(name, next(cells), cells, [None] * (len(header) - len(formats)) + formats)
-    return book.to_bytes()
+def workbook_bytes(frames: dict[str, pd.DataFrame], path: Path) -> bytes:
+    """`path` is where it is bound for, which a failure names."""
+    with Workbook(path) as book:
+        for name, frame in frames.items():
+            if not frame.empty or name == "warnings":
+                _add_sheet(book, name, frame)
+        return book.to_bytes()
+
+
+def _add_sheet(book: Workbook, name: str, frame: pd.DataFrame) -> None:
+    header, rows = export.rows_of(frame)
+    formats = [
+        _number_format(frame.iloc[:, n], column in PERCENTAGES and "time" not in str(frame.index.name))
+        for n, column in enumerate(frame.columns)
+    ]
+    cells = (
+        [ILLEGAL.sub("\ufffd", cell) if isinstance(cell, str) else cell for cell in row] for row in [header, *rows]
+    )
+    book.add(name, next(cells), cells, [None] * (len(header) - len(formats)) + formats)
+
+
+def _require_apart_from_network(folder: Path, names: Iterable[str]) -> None:
+    if would_spoil_network(folder, names):
+        raise InputError(
+            f"{folder}: It holds a network's tables, and the results would be taken for some of them. Choose another"
+            " folder."
+        )
+
+
+def save_results(path: Path, data: bytes) -> None:
+    """Save a file that netsolve can make again."""
+    with explained(path):
+        _require_apart_from_network(path.parent, [path.name])
+        save_bytes(path, data, results=True)
 
 
 def _write_results(results: Result | Run, path: Path) -> None:
@@ -64,14 +84,12 @@ def _write_results(results: Result | Run, path: Path) -> None:
     if source and path.exists() and Path(source).exists() and path.samefile(source):
         raise InputError(f"{path}: That is the network itself, which the results would replace. Choose another name.")
     if path.is_dir() or not ending:
-        if path.is_dir() and (path / "settings.csv").exists():
-            raise InputError(
-                f"{path}: It holds a network's tables, which the results would replace. Choose another folder."
-            )
         tables = {f"{name.replace(' ', '_')}.csv": export.rows_of(frame) for name, frame in _frames(results).items()}
-        return save_folder(path, {name: csv_bytes([header, *rows]) for name, (header, rows) in tables.items()})
+        _require_apart_from_network(path, tables)
+        files = {name: csv_bytes([header, *rows]) for name, (header, rows) in tables.items()}
+        return save_folder(path, files, results=True)
     if ending == ".xlsx":
-        return save_bytes(path, workbook_bytes(_frames(results)))
+        return save_results(path, workbook_bytes(_frames(results), path))
     if ending == ".json":
         text = export.result_json(results) if isinstance(results, Result) else export.run_json(results)
     elif ending == ".csv":
@@ -86,7 +104,7 @@ def _write_results(results: Result | Run, path: Path) -> None:
         raise InputError(
             f"{path}: Results are saved as .xlsx, .json, .csv, {'.html, ' * steady}or a folder (a name with no ending)."
         )
-    save_bytes(path, for_excel(text) if ending == ".csv" else text.encode("utf-8", "replace"))
+    save_results(path, for_excel(text) if ending == ".csv" else text.encode("utf-8", "replace"))
 
 
 def write(what: Network | Result | Run, path: str | os.PathLike[str]) -> list[str]:
@@ -94,9 +112,11 @@ def write(what: Network | Result | Run, path: str | os.PathLike[str]) -> list[st
 
     A network goes to .toml, .xlsx or .inp. Returns, and logs, what .inp could only approximate.
     A result or a run goes to .xlsx, .json or .csv in its own units, and a result also to an .html report.
+    A file in the way is first renamed NAME.bak, which is logged, unless it is an untouched result or would not change.
     """
     if isinstance(what, Result | Run):
-        _write_results(what, Path(path))
+        with explained(Path(path)):
+            _write_results(what, Path(path))
         return []
     approximations = write_model(model_of(what), Path(path))
     for text in approximations:

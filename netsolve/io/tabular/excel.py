@@ -5,10 +5,13 @@ import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from netsolve.errors import InputError, NetsolveError
+from netsolve.io.saving import explained
 from netsolve.io.tabular.grids import cell_name
 from netsolve.io.text import read_bytes
 from netsolve.model.numerals import Measured
@@ -16,7 +19,8 @@ from netsolve.model.numerals import Measured
 LARGEST_UNPACKED = 2**31  # bytes
 DENSEST_PACKING = 200  # of more than 50 MB; real workbooks pack about tenfold
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1_048_576, 1000, 32_767
-ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NO_DATE = datetime(1980, 1, 1)  # the earliest that a zip archive can hold
+ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def read_sheets(path: Path, wanted: Callable[[str], str | None]) -> list[tuple[str, str, list[list[Any]]]]:
@@ -87,13 +91,43 @@ def _set_up_printing(sheet: Any, columns: int) -> None:
     sheet.print_title_rows, sheet.oddHeader.left.text = "1:1", "&A"
 
 
-class Workbook:
-    """Written as a stream, so that a large one takes little memory."""
+class _UndatedArchive(zipfile.ZipFile):
+    def open(self, name: Any, mode: Any = "r", *arguments: Any, **options: Any) -> Any:
+        if mode == "w":
+            name.date_time = NO_DATE.timetuple()[:6]
+        return super().open(name, mode, *arguments, **options)
 
-    def __init__(self) -> None:
+
+def _release(sheet: Any) -> None:
+    """Close a sheet's streams and remove its temporary file. Left to the collector, each would print a traceback."""
+    writer = sheet._writer
+    for step in filter(None, (sheet._rows and sheet._rows.close, writer and writer.close, writer and writer.cleanup)):
+        with suppress(Exception):  # a broken stream fails again, and the first failure is the one to report
+            step()
+
+
+class Workbook:
+    """Written as a stream, so that a large one takes little memory. Use it in a `with` statement.
+
+    Its dates are fixed, so the same content gives the same bytes, and saving it again needs no backup.
+    """
+
+    def __init__(self, path: Path) -> None:
         import openpyxl
 
+        self.path = path
         self.book = openpyxl.Workbook(write_only=True)
+        self.book.properties.created = self.book.properties.modified = NO_DATE
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is not None:
+            for sheet in self.book.worksheets:
+                _release(sheet)
+            with explained(self.path):
+                raise error
 
     def cell(self, sheet: Any, value: Any, number_format: str | None = None) -> Any:
         """Text stays text, even if it looks like a formula, and a number keeps all 17 digits."""
@@ -103,7 +137,8 @@ class Workbook:
             return None
         if isinstance(value, str) and (ILLEGAL.search(value) or len(value) > LONGEST_CELL):
             raise InputError(
-                f"A workbook cannot hold the text {value[:40]!r}: it is too long, or has a control character. Use TOML."
+                f"{self.path}, sheet {sheet.title}: A workbook cannot hold the text {value[:40]!r}: it is too long, or"
+                " has a control character or invalid Unicode. Change it, or write another kind of file."
             )
         cell = WriteOnlyCell(sheet, repr(float(value)) if isinstance(value, float) else value)
         if isinstance(value, str | float):
@@ -121,7 +156,7 @@ class Workbook:
 
         sheet, body = self.book.create_sheet(title[:31]), list(rows)
         if len(body) >= MOST_ROWS or len(header) > 16_384:
-            raise InputError(f"The table {title} is too large for a sheet. Write a folder of CSV files.")
+            raise InputError(f"{self.path}: The table {title} is too large for a sheet. Write a folder of CSV files.")
         formats = formats or [None] * len(header)
         for n, text in enumerate(header):
             widest = max((len(row[n]) if isinstance(row[n], str) else 9 for row in body[:200]), default=0)
@@ -144,6 +179,9 @@ class Workbook:
             sheet.append([self.cell(sheet, value, style) for value, style in zip(row, formats, strict=True)])
 
     def to_bytes(self) -> bytes:
+        from openpyxl.writer.excel import ExcelWriter
+
         buffer = io.BytesIO()
-        self.book.save(buffer)
+        with _UndatedArchive(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(self.book, archive).write_data()
         return buffer.getvalue()

@@ -7,22 +7,39 @@ from pathlib import Path
 from typing import Any
 
 from netsolve.errors import InputError
+from netsolve.io.receipts import is_untouched_result
 from netsolve.io.saving import save_folder
 from netsolve.io.tabular.columns import sheet_named
 from netsolve.io.tabular.grids import csv_grid, guarded, with_decimal_mark
-from netsolve.io.tabular.reading import empty_model, header_finder, model_from, sheet_for
+from netsolve.io.tabular.reading import empty_model, header_finder, model_from, sheet_for, table_like
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.model import Model
+from netsolve.model.schema import NODE_TABLES
 
 ENDINGS = (".csv", ".tsv", ".txt")
 
 
+def _is_text_table(path: Path) -> bool:
+    return path.suffix.lower() in ENDINGS and path.name[0] not in ".~"
+
+
 def _text_tables(folder: Path) -> list[Path]:
-    return sorted(
-        path
-        for path in folder.iterdir()
-        if path.suffix.lower() in ENDINGS and path.is_file() and path.name[0] not in ".~"
-    )
+    return sorted(path for path in folder.iterdir() if _is_text_table(path) and path.is_file())
+
+
+def _bears_on_reading(path: Path) -> bool:
+    """Whether `read_folder` would take a file of this name for a table, or refuse it as a misspelt one."""
+    return _is_text_table(path) and table_like(path.stem) is not None
+
+
+def would_spoil_network(folder: Path, names: Iterable[str]) -> bool:
+    """Whether the folder holds a network, and files of these names would change how it reads."""
+    if not (folder.is_dir() and any(_bears_on_reading(folder / name) for name in names)):
+        return False
+    tables = {
+        table for path in _text_tables(folder) if (table := sheet_named(path.stem)) and not is_untouched_result(path)
+    }
+    return len(tables) > 1 and not tables.isdisjoint(NODE_TABLES)
 
 
 def read_folder(folder: Path, encoding: str | None = None) -> Model:
@@ -53,6 +70,6 @@ def csv_bytes(rows: Iterable[Iterable[Any]]) -> bytes:
 
 def write_folder(model: Model, folder: Path) -> None:
     files = {f"{table.name}.csv": csv_bytes([table.header, *table.cells()]) for table in tables_of(model)}
-    # A table left from an earlier network would be read as part of this one.
-    outdated = [path for path in _text_tables(folder) if sheet_named(path.stem)] if folder.is_dir() else []
+    # What is left there under the name of a table would be read as part of this network.
+    outdated = [path for path in _text_tables(folder) if _bears_on_reading(path)] if folder.is_dir() else []
     save_folder(folder, files, outdated)

@@ -28,14 +28,18 @@ def header_finder(sheet: str) -> KeyOf:
     return lambda title: key_finder(sheet)(title) or SETTING_TITLES.get(spelled_plainly(f"{sheet}.{title}"))
 
 
+def table_like(title: str) -> str | None:
+    """The table that a title names, or nearly names."""
+    return sheet_named(title) or next(iter(get_close_matches(title.casefold(), READ_SHEETS, 1, 0.7)), None)
+
+
 def sheet_for(model: Model, title: str, problems: list[str]) -> str | None:
     """The table that a sheet or a file is. One that is nearly a table's name is a mistake; any other is passed over."""
     if (sheet := sheet_named(title)) or title.casefold() == GUIDE:
         return sheet
-    if near := get_close_matches(title.casefold(), READ_SHEETS, 1, 0.7):
+    if near := table_like(title):
         problems.append(
-            f"{model.origin.file}: '{title}' is not a table of a network. Name it '{near[0]}', or something less"
-            " like it."
+            f"{model.origin.file}: '{title}' is not a table of a network. Name it '{near}', or something less like it."
         )
     else:
         model.notices.append((title, "It is not a table of a network, and has no effect."))

@@ -44,18 +44,22 @@ def _add_prompts(table: Table, sheet: Any) -> None:
         sheet.data_validations.append(rule)
 
 
-def write_workbook(model: Model, path: Path) -> None:
-    book = Workbook()
-    for table in tables_of(model, template=True):
-        # Names are formatted as text, so that Excel makes no date of "1-2" and no 7 of "007".
-        formats = ["@" if key in NAMES else None for key in table.units]
-        rows = ([guarded(cell) if str(cell).startswith("'") else cell for cell in row] for row in table.cells())
-        book.add(table.name, table.header, rows, formats, partial(_add_prompts, table))
-    keys = [
+def _guide() -> list[list[str | None]]:
+    keys: list[list[str | None]] = [
         [table, key, kind.describe().replace("`", ""), kind.help.replace("`", "")]
         for table in SHEETS
         for key, kind in SHEETS[table].items()
         if table in ELEMENTS and kind.help
     ]
-    book.add(GUIDE, ["sheet", "key", "takes", "meaning"], [*([None, None, None, text] for text in HOW_TO), *keys])
-    save_bytes(path, book.to_bytes())
+    return [*([None, None, None, text] for text in HOW_TO), *keys]
+
+
+def write_workbook(model: Model, path: Path) -> None:
+    with Workbook(path) as book:
+        for table in tables_of(model, template=True):
+            # Names are formatted as text, so that Excel makes no date of "1-2" and no 7 of "007".
+            formats = ["@" if key in NAMES else None for key in table.units]
+            rows = ([guarded(cell) if str(cell).startswith("'") else cell for cell in row] for row in table.cells())
+            book.add(table.name, table.header, rows, formats, partial(_add_prompts, table))
+        book.add(GUIDE, ["sheet", "key", "takes", "meaning"], _guide())
+        save_bytes(path, book.to_bytes())
