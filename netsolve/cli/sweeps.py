@@ -9,12 +9,11 @@ import typer
 
 from netsolve.cli.options import Encoding, Everything, File, Format, Method, Scenario, Settings, Style, Units, load
 from netsolve.errors import InputError, SolveError
-from netsolve.io.saving import save_bytes
 from netsolve.io.tabular.case_table import read_cases
 from netsolve.io.tabular.folder import for_excel
 from netsolve.network import model_of
 from netsolve.report import export, terminal
-from netsolve.report.writing import workbook_bytes
+from netsolve.report.writing import save_results, workbook_bytes
 from netsolve.studies.sweeps import sweep as study
 from netsolve.studies.sweeps.cluster import connected
 
@@ -75,9 +74,9 @@ def sweep(
             workers=workers, method=method, units=units or ("file" if for_people else "si"),
         )  # fmt: skip
     if output and for_people:
-        save_bytes(output, workbook_bytes({"cases": table}))
+        save_results(output, workbook_bytes({"cases": table}, output))
     elif output:
-        save_bytes(output, for_excel(_text(table, ending == ".json")))  # the JSON is all ASCII
+        save_results(output, for_excel(_text(table, ending == ".json")))  # the JSON is all ASCII
     elif for_people:
         _print(table, everything)
     else:
