@@ -217,8 +217,10 @@ def test_text_that_a_workbook_cannot_hold_is_named(text):
 
 
 @pytest.mark.skipif(not shutil.which("sh"), reason="it needs ulimit")
-def test_a_process_with_no_room_to_write_prints_one_line():
-    words = ["sh", "-c", 'ulimit -f 4; exec "$@"', "sh", sys.executable, "-B", "-m", "netsolve", "convert", RING]
-    done = subprocess.run([*words, "out.xlsx"], capture_output=True, text=True)
+@pytest.mark.parametrize("words", [("convert", RING, "out.xlsx"), ("convert", RING, "out"), ("example", "transfer")])
+def test_a_process_with_no_room_to_write_prints_one_line(monkeypatch, words):
+    monkeypatch.delenv("PYTHONUNBUFFERED", raising=False)
+    limited = ["sh", "-c", 'ulimit -f 1; exec "$@" > printed', "sh", sys.executable, "-B", "-m", "netsolve"]
+    done = subprocess.run([*limited, *words], capture_output=True, text=True)
     assert done.returncode == 2 and done.stderr.count("\n") == 1 and "Free some space" in done.stderr
-    assert not contents()
+    assert list(contents()) == ["printed"]

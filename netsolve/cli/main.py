@@ -9,6 +9,7 @@ import typer
 
 from netsolve.cli import files, lookup, over_time, sizing, steady, sweeps
 from netsolve.errors import InputError, NetsolveError
+from netsolve.io.saving import DISK_FULL
 from netsolve.report.formatting import printable
 
 INTERRUPTED = 130  # the status that Typer makes of Ctrl-C
@@ -37,18 +38,36 @@ def overview(version: Annotated[bool, typer.Option("--version", help="Print the 
         raise typer.Exit
 
 
+def _run(words: list[str] | None) -> None:
+    try:
+        app(words, prog_name="netsolve")
+    finally:
+        sys.stdout.flush()  # a failure at exit could not be explained
+
+
+def _drop_output() -> None:
+    """So that Python does not try again to write it as it exits."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(words: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no reason to fail
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(words, prog_name="netsolve")
+        _run(words)
     except NetsolveError as error:
         print(f"error: {printable(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except BrokenPipeError:  # the reader, such as head, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
+    except OSError as error:
+        if error.errno not in DISK_FULL:
+            raise
+        _drop_output()
+        print(f"error: The output cannot be written ({error.strerror}). Free some space.", file=sys.stderr)
+        sys.exit(2)
     except SystemExit as stop:
         if stop.code == INTERRUPTED:
-            print("Interrupted. No file was left half written.", file=sys.stderr)
+            print("Interrupted. Any file that was not saved yet is as it was.", file=sys.stderr)
         raise

@@ -19,12 +19,10 @@ from netsolve.errors import InputError
 from netsolve.io.receipts import is_untouched_result, record_result
 
 Move = tuple[Path, Path]
-FREE_SPACE = "Free some space, there and in the folder for temporary files."
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 REMEDIES: dict[int | None, str] = {
     errno.ENOENT: "Make its folder first.",
-    errno.ENOSPC: FREE_SPACE,
-    errno.EDQUOT: FREE_SPACE,
-    errno.EFBIG: FREE_SPACE,
+    **dict.fromkeys(DISK_FULL, "Free some space, there and in the folder for temporary files."),
 }
 USUAL_REMEDY = "Close it in other programs, and check the path and its permissions."
 
