@@ -49,7 +49,7 @@ class Paths:
         def weight(near: int, _: int, edge: dict[str, Any]) -> float | None:
             return None if near != origin and near >= self.layout.spans["junctions"].stop else edge["weight"]
 
-        distance, path = nx.single_source_dijkstra(
+        before, distance = nx.dijkstra_predecessor_and_distance(
             self.graph.reverse(copy=False) if upstream else self.graph, origin, weight=weight
         )
         nearest = [
@@ -58,20 +58,25 @@ class Paths:
             if (reached := [i for i in targets if i in distance])
         ]
         best = next((i for i in nearest if distance[i] < AGAINST_FLOW), nearest[0] if nearest else origin)
-        return list(path[best][::-1] if upstream else path[best])
+        way_back = [best]
+        while way_back[-1] != origin:
+            way_back.append(before[way_back[-1]][0])
+        return way_back if upstream else way_back[::-1]
 
     def to_farthest(self, origin: int) -> list[int]:
         """Downstream by the largest flow at each node, for as long as there is one."""
         way, flow = [origin], self.frames.links.flow
+        visited = {origin}
         while len(way) == 1 or way[-1] < self.layout.spans["junctions"].stop:
             onward = {
                 node: edge["step"][1] * flow[edge["step"][0]]
                 for node, edge in self.graph[way[-1]].items()
-                if node not in way
+                if node not in visited
             }
             if max(onward.values(), default=0.0) <= FLOW_TOLERANCE:
                 break
             way.append(max(onward, key=onward.__getitem__))
+            visited.add(way[-1])
         return way
 
     def steps(self, nodes: list[int]) -> list[Step]:
