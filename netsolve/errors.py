@@ -1,10 +1,17 @@
 """The exceptions that netsolve raises, and helpers for wording them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
+from heapq import nlargest
+from itertools import count, islice, pairwise
 from typing import Any
 
 MOST_PROBLEMS_SHOWN = 50
+MOST_SEARCHES = 2 * MOST_PROBLEMS_SHOWN  # some are for mistakes that go unreported, as they follow from others
+MOST_NAMES_SEARCHED, SHORTLIST = 5000, 50
+_searches: ContextVar[Iterator[int] | None] = ContextVar("searches", default=None)
 
 
 class NetsolveError(Exception):
@@ -50,6 +57,36 @@ def suggestion(word: object, choices: Iterable[str], otherwise: str = "") -> str
     if otherwise and not 0 < len(folded) <= 6:
         return otherwise
     return f"Choose from {listing(folded.values(), 24)}." if folded else "There are none."
+
+
+@contextmanager
+def few_searches() -> Iterator[None]:
+    """While mistakes are gathered, only the first ones are worth a search of the network's names."""
+    token = _searches.set(count())
+    try:
+        yield
+    finally:
+        _searches.reset(token)
+
+
+def name_suggestion(word: object, names: Iterable[str], otherwise: str) -> str:
+    """As `suggestion`, among names that may be very many. Pass them lazily: they may not be looked at."""
+    searches = _searches.get()
+    if searches is not None and next(searches) >= MOST_SEARCHES:
+        return otherwise
+    candidates = list(islice(names, MOST_NAMES_SEARCHED))
+    if len(candidates) > SHORTLIST:  # difflib is slow, so it sees only those with most pairs of letters in common
+        pairs = _letter_pairs(str(word))
+        candidates = nlargest(SHORTLIST, candidates, key=lambda name: _overlap(pairs, _letter_pairs(name)))
+    return suggestion(word, candidates, otherwise)
+
+
+def _letter_pairs(text: str) -> set[tuple[str, str]]:
+    return set(pairwise(f" {text.casefold()} "))
+
+
+def _overlap(some: set[tuple[str, str]], others: set[tuple[str, str]]) -> float:
+    return len(some & others) / (len(some) + len(others))
 
 
 def listing(names: Iterable[str], most: int = 6) -> str:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from netsolve.errors import InputError
+from netsolve.errors import InputError, few_searches
 from netsolve.garbage import without_collection
 from netsolve.io.inp.reader import read_inp
 from netsolve.io.inp.writer import inp_text
@@ -23,7 +23,7 @@ def read_model(path: Path, encoding: str | None = None) -> Model:
         read_bytes(path)  # a missing file is the likelier mistake
         remedy = {".csv": " Name the folder that holds it.", ".xls": " Save it as .xlsx.", ".ods": " Save it as .xlsx."}
         raise InputError(f"{path}: A network is {KINDS_OF_FILE}.{remedy.get(path.suffix.lower(), '')}")
-    with without_collection():
+    with without_collection(), few_searches():
         return reader(path, encoding)
 
 

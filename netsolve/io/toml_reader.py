@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from netsolve.errors import InputError
+from netsolve.io.census import matches, refuse_too_many
 from netsolve.io.text import read_text
 from netsolve.model.builder import PROGRAMS, build
 from netsolve.model.fields import plain_key
@@ -17,13 +18,41 @@ PART = r"""(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""
 DOTTED = rf"{PART}(?:[ \t]*\.[ \t]*{PART})*"
 HEADER_OR_KEY = re.compile(rf"[ \t]*(?:\[+[ \t]*({DOTTED})[ \t]*\]|({DOTTED})[ \t]*=)")
 STRING_OR_COMMENT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*'''
+# These never backtrack, as they are run over millions of lines.
+GAP, NEW_LINE, DOT, NAME = r"[ \t]*+", r"\n[ \t]*+", r"[ \t]*+\.[ \t]*+", f"(?>{PART})"
+ELEMENT_TABLE = f"[\"']?(?i:{'|'.join((*ELEMENTS, *PROGRAMS))})[\"']?"
+IN_BRACES = r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}"  # an element nests no deeper
 
 
 def read_toml(path: Path, encoding: str | None = None) -> Model:
     text, notice = read_text(path, encoding)
+    at_most = text.count("\n") + text.count("{") + 1
+    refuse_too_many(Model(origin=Origin(str(path))), at_most, lambda: _count_elements(text))
     document = parse_toml(path, text, notice)
     model = Model(origin=origin_of(str(path), text), notices=[(path.name, notice)] if notice else [])
     return build(model, document, [])
+
+
+def _count_elements(text: str) -> int:
+    """In each of the ways that TOML has to write them."""
+    if '"""' in text or "'''" in text:  # a text of many lines may hold anything
+        text = re.sub(STRING_OR_COMMENT, lambda found: '""' if "\n" in found[0] else found[0], text, flags=re.DOTALL)
+    text = f"\n{text}"
+    total = matches(rf"{NEW_LINE}\[{GAP}{ELEMENT_TABLE}{DOT}{NAME}{GAP}\]", text)
+    for header in re.finditer(rf"{NEW_LINE}\[{GAP}(?=[^.\]\n]*+\]){ELEMENT_TABLE}{GAP}\]", text):
+        body = _up_to_a_header(text, header.end())
+        total += matches(f"{NEW_LINE}{NAME}{GAP}=", body)
+        total += len(set(re.findall(f"{NEW_LINE}({NAME}){DOT}{DOTTED}{GAP}=", body)))
+    top = _up_to_a_header(text, 0)
+    total += len(set(re.findall(f"{NEW_LINE}({ELEMENT_TABLE}{DOT}{NAME})", top)))
+    for inline in re.findall(rf"{NEW_LINE}{ELEMENT_TABLE}{GAP}={GAP}\{{(.*)", top):
+        total += matches(f"={GAP}{IN_BRACES}", inline)
+    return total
+
+
+def _up_to_a_header(text: str, position: int) -> str:
+    found = re.compile(rf"{NEW_LINE}\[").search(text, position)
+    return text[position : found.start() if found else None]
 
 
 def parse_toml(path: Path, text: str, notice: str = "") -> dict[str, Any]:

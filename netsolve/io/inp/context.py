@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from netsolve.errors import suggestion
+from netsolve.errors import name_suggestion
 from netsolve.io.inp.scales import Scales
 from netsolve.io.inp.sections import Row, Sections
 from netsolve.model.builder import Builder
@@ -64,8 +64,10 @@ class Reading:
         for table in among:
             if name in self.drafts[table]:
                 return table, self.drafts[table][name]
-        names = [other for table in among for other in self.drafts[table]][:5000] if hint else []
-        raise Mistake(f"There is no {what} '{name}'. {suggestion(name, names, 'Add it, or correct the name.')}", name)
+        remedy = "Add it, or correct the name."
+        if hint and name not in self.faulty:
+            remedy = name_suggestion(name, (other for table in among for other in self.drafts[table]), remedy)
+        raise Mistake(f"There is no {what} '{name}'. {remedy}", name)
 
     def node(self, name: str, hint: bool = True) -> tuple[str, Values]:
         return self._find(name, NODE_TABLES, "node", hint)
@@ -76,7 +78,7 @@ class Reading:
     def curve(self, name: str, x: tuple[str, float], y: tuple[str, float]) -> Values:
         """A curve as a record, with the key and the scale of each axis."""
         if name not in self.curves:
-            raise Mistake(f"There is no curve '{name}'. {suggestion(name, self.curves, 'Add it to [CURVES].')}")
+            raise Mistake(f"There is no curve '{name}'. {name_suggestion(name, self.curves, 'Add it to [CURVES].')}")
         self.curves_used.add(name)
         axes = {
             key: tuple(row.number(position, f"value on line {row.line}") * scale for row in self.curves[name])

@@ -3,24 +3,24 @@
 from pathlib import Path
 
 from netsolve.errors import suggestion
+from netsolve.io.census import matches, refuse_too_many
 from netsolve.io.inp import elements, logic, options
 from netsolve.io.inp.context import Reading
 from netsolve.io.inp.sections import HYDRAULIC, OTHER, Row, Sections
 from netsolve.io.text import read_text
-from netsolve.model.builder import require_manageable
 from netsolve.model.model import Model, Origin
 from netsolve.model.schema import KINDS, NODE_TABLES
 
 MOST_WORDS = 40
+FILLED_ROW = r"\n[^\S\n]*+[^\s;]"
 
 
 def read_inp(path: Path, encoding: str | None = None) -> Model:
     text, notice = read_text(path, encoding)
     sections = Sections(text.partition("\0")[0].partition("\x1a")[0])
     model = Model("\n".join(line.strip() for line in sections.lines("TITLE")), origin=Origin(str(path)))
-    require_manageable(
-        model, sum(body.count("\n") for table in KINDS for _, body in sections.blocks.get(table.upper(), ()))
-    )
+    bodies = [body for table in KINDS for _, body in sections.blocks.get(table.upper(), ())]
+    refuse_too_many(model, text.count("\n"), lambda: sum(matches(FILLED_ROW, body) for body in bodies))
     reading = Reading(sections, model)
     options.read_options(reading)
     reading.settings["energy"]["efficiency"] = 0.75

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from netsolve.errors import InputError
+from netsolve.errors import InputError, few_searches
 from netsolve.io.tabular import cells
 from netsolve.io.tabular.columns import OTHER_TITLES
 from netsolve.io.tabular.excel import read_sheets
@@ -42,6 +42,7 @@ def _value(model: Model, sheet: Sheet, column: Column, place: tuple[str, str, st
     return value._replace(unit=unit.name) if unit else kind.read(value, notation)
 
 
+@few_searches()
 def read_cases(path: Path, model: Model, encoding: str | None = None) -> pd.DataFrame:
     """A cell that cannot be read is an error here; a blank one, or a value out of range, fails only its case.
 

@@ -7,16 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from netsolve.errors import InputError
+from netsolve.io.census import refuse_too_many
 from netsolve.io.receipts import is_untouched_result
 from netsolve.io.saving import save_folder
 from netsolve.io.tabular.columns import sheet_named
-from netsolve.io.tabular.grids import csv_grid, guarded, with_decimal_mark
+from netsolve.io.tabular.grids import count_rows, csv_grid, guarded, with_decimal_mark
 from netsolve.io.tabular.reading import empty_model, header_finder, model_from, sheet_for, table_like
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.model import Model
-from netsolve.model.schema import NODE_TABLES
+from netsolve.model.schema import KINDS, NODE_TABLES
 
 ENDINGS = (".csv", ".tsv", ".txt")
+SHORTEST_ROW = 2  # bytes
 
 
 def _is_text_table(path: Path) -> bool:
@@ -42,8 +44,18 @@ def would_spoil_network(folder: Path, names: Iterable[str]) -> bool:
     return len(tables) > 1 and not tables.isdisjoint(NODE_TABLES)
 
 
+def _refuse_too_many_rows(model: Model, folder: Path, encoding: str | None) -> None:
+    elements = {path: table for path in _text_tables(folder) if (table := sheet_named(path.stem) or "") in KINDS}
+    refuse_too_many(
+        model,
+        sum(path.stat().st_size for path in elements) // SHORTEST_ROW,
+        lambda: sum(count_rows(path, header_finder(table), encoding) for path, table in elements.items()),
+    )
+
+
 def read_folder(folder: Path, encoding: str | None = None) -> Model:
     model, problems, tables, grids = empty_model(str(folder)), list[str](), [], []
+    _refuse_too_many_rows(model, folder, encoding)
     for path in _text_tables(folder):
         if table := sheet_for(model, path.stem, problems):
             grid, notice = csv_grid(path, header_finder(table), encoding)

@@ -5,12 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from netsolve.errors import InputError, suggestion
+from netsolve.errors import InputError, few_searches, suggestion
 from netsolve.io.tabular.columns import READ_SHEETS, sheet_named
 from netsolve.io.tabular.grids import Grid, columns_of
 from netsolve.io.tabular.reading import empty_model, key_finder, model_from
 from netsolve.io.tabular.writing import tables_of
-from netsolve.model.builder import build
+from netsolve.model.builder import build, require_manageable
 from netsolve.model.model import Model
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, TABLES
 
@@ -30,8 +30,11 @@ def _plain(cell: Any) -> Any:
     return cell.item() if pd.api.types.is_scalar(cell) and hasattr(cell, "item") else cell
 
 
+@few_searches()
 def model_from_frames(frames: Mapping[str, Any]) -> Model:
-    grids = []
+    model, grids = empty_model("frames"), []
+    elements = (frame for title, frame in frames.items() if sheet_named(title) in KINDS)
+    require_manageable(model, sum(len(frame) for frame in elements if isinstance(frame, pd.DataFrame)))
     for title, frame in frames.items():
         if (table := sheet_named(title)) is None:
             raise InputError(f"'{title}' is not a table of a network. {suggestion(title, READ_SHEETS)}")
@@ -44,11 +47,13 @@ def model_from_frames(frames: Mapping[str, Any]) -> Model:
         indexed = first not in [column.key for column in columns_of(header, key_finder(table))]
         rows = [[_plain(cell) for cell in row] for row in frame.itertuples(index=indexed, name=None)]
         grids.append((table, Grid(f"frames, {title}", [[first] * indexed + header, *rows], ".")))
-    return model_from(empty_model("frames"), grids, [], si=True)
+    return model_from(model, grids, [], si=True)
 
 
+@few_searches()
 def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
     model, problems = empty_model("graph"), list[str]()
+    require_manageable(model, graph.number_of_nodes() + graph.number_of_edges())
     document: dict[str, Any] = {table: graph.graph[table] for table in ("title", *TABLES) if table in graph.graph}
     document |= {table: given for table, given in settings.items() if given is not None}
     passed_over: dict[str, str] = {}

@@ -9,11 +9,14 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from netsolve.errors import InputError
+from netsolve.io.census import matches
 from netsolve.io.text import read_text
 from netsolve.model.numerals import Measured, Mistake, split_number
 from netsolve.model.units import unit_named
 
 HEADER_WITHIN = 40  # rows
+LONGEST_HEAD = 200_000  # characters searched for the header
+QUOTED_CELL = r'"(?<![^\n,;\t| ]")(?:[^"]++|"")*+"'  # the mark in a size such as 2" opens none
 TITLE_AND_UNIT = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(((?:[^()]|\([^()]*\))*)\))\s*", re.DOTALL)
 KeyOf = Callable[[str], str | None]  # the key that a column's title means, if any
 
@@ -65,10 +68,23 @@ def _best_header(rows: list[list[Any]], key_of: KeyOf) -> tuple[int, int]:
     return max(scores, default=0), scores.index(max(scores)) if scores else 0
 
 
+def count_rows(path: Path, key_of: KeyOf, encoding: str | None = None) -> int:
+    """The filled rows of a text table below its header and units, found without splitting them into cells."""
+    text = read_text(path, encoding)[0]
+    if '"' in text:  # a cell in quotes may have several lines
+        text = re.sub(QUOTED_CELL, lambda cell: cell[0].replace("\n", " "), text)
+    head = text[:LONGEST_HEAD].split("\n")[: HEADER_WITHIN + 1]
+    rows = [[cell.strip('" ') for cell in re.split(r"[,;\t|]", line)] for line in head]
+    keys, header = _best_header(rows, key_of)
+    below = [tidy(cell) for row in rows[header + 1 : header + 2] for cell in row]
+    heading = "\n".join(head[: header + 1 + (_units_in(below) is not None)])
+    return matches(r'\n[ \t,;|"]*+[^\n#]', text[len(heading) :]) if keys else 0
+
+
 def csv_grid(path: Path, key_of: KeyOf, encoding: str | None = None) -> tuple[Grid, str]:
     """The cells of a text table, split by whichever mark makes its header read best, and any notice on encoding."""
     text, notice = read_text(path, encoding)
-    head = "\n".join(text[:200_000].split("\n")[: HEADER_WITHIN + 1])
+    head = "\n".join(text[:LONGEST_HEAD].split("\n")[: HEADER_WITHIN + 1])
 
     def cells(source: str, mark: str) -> list[list[Any]]:
         return list(

@@ -4,15 +4,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from netsolve.io.census import refuse_too_many
 from netsolve.io.saving import save_bytes
-from netsolve.io.tabular.columns import SHEETS
-from netsolve.io.tabular.excel import MOST_ROWS, Workbook, read_sheets
+from netsolve.io.tabular.columns import SHEETS, sheet_named
+from netsolve.io.tabular.excel import MOST_ROWS, Workbook, count_rows_in, most_rows_in, read_sheets
 from netsolve.io.tabular.grids import Grid, cell_name, guarded, with_decimal_mark
 from netsolve.io.tabular.reading import GUIDE, NAMES, empty_model, model_from, sheet_for
 from netsolve.io.tabular.writing import Table, tables_of
 from netsolve.model.fields import Choice
 from netsolve.model.model import Model
-from netsolve.model.schema import ELEMENTS
+from netsolve.model.schema import ELEMENTS, KINDS
 
 HOW_TO = (
     "Each sheet is one kind of element, and each row one element. Leave a cell blank for its default.",
@@ -24,6 +25,7 @@ HOW_TO = (
 
 def read_workbook(path: Path, encoding: str | None = None) -> Model:
     model, problems = empty_model(str(path)), list[str]()
+    refuse_too_many(model, most_rows_in(path), lambda: count_rows_in(path, lambda title: sheet_named(title) in KINDS))
     sheets = read_sheets(path, lambda title: sheet_for(model, title, problems))
     grids = with_decimal_mark([Grid(f"{path}, sheet {title}", rows, ".") for _, title, rows in sheets])
     return model_from(model, [(table, grid) for (table, _, _), grid in zip(sheets, grids, strict=True)], problems)
