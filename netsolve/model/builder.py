@@ -1,5 +1,6 @@
 """Building a model from raw values, and gathering every mistake on the way."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -74,7 +75,8 @@ class Builder:
                 raise Mistake('It must be a table of changes, such as "pumps.P1.speed" = 0.9.')
         except (InputError, Mistake) as error:
             for text in error.problems if isinstance(error, InputError) else [str(error)]:
-                if not any(f"no '{element}' among" in text for _, element in self.unread):
+                missed = re.findall(r"no '(.*?)' among", text, re.DOTALL)
+                if not any((other, element) in self.unread for element in missed for other in ELEMENTS):
                     self.report(table, name, Mistake(text, getattr(error, "key", "")))
 
     def check_references(self) -> None:

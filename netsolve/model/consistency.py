@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterator
+from itertools import chain
 
-from netsolve.errors import listing, suggestion
+from netsolve.errors import listing, name_suggestion
 from netsolve.model import geometry
 from netsolve.model.fields import Values
 from netsolve.model.medium import GasMedium
@@ -19,8 +20,9 @@ def end_mistakes(model: Model, record: Values, unread: Collection[tuple[str, str
     for key in ("from", "to"):
         node = record[key]
         if not model.table_of(node, NODE_TABLES) and not any((other, node) in unread for other in NODE_TABLES):
-            names = model.names(NODE_TABLES) + [name for table, name in unread if table in NODE_TABLES]
-            hint = suggestion(node, names[:5000], "Add that node, or correct the name.")
+            unread_nodes = (name for table, name in unread if table in NODE_TABLES)
+            names = chain(*(model.tables[table] for table in NODE_TABLES), unread_nodes)
+            hint = name_suggestion(node, names, "Add that node, or correct the name.")
             yield Mistake(f'{key} = "{node}". There is no such node. {hint}', key)
     if record["from"] == record["to"]:
         yield Mistake(f"It starts and ends at '{record['to']}'. Join two different nodes.", "to")
@@ -35,7 +37,7 @@ def record_mistakes(
     for part in (record, *record.get("demands", ())):
         for key in ("pattern", "price_pattern"):
             if key in part and part[key] not in model.tables["patterns"] and ("patterns", part[key]) not in unread:
-                hint = suggestion(part[key], model.tables["patterns"], "Add it, or correct the name.")
+                hint = name_suggestion(part[key], model.tables["patterns"], "Add it, or correct the name.")
                 yield Mistake(f'{key} = "{part[key]}". There is no such pattern. {hint}', key)
     if table == "pipes":
         yield from _wall_mistakes(model, record)

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
-from netsolve.errors import InputError, suggestion
+from netsolve.errors import InputError, name_suggestion, suggestion
 from netsolve.model import geometry
 from netsolve.model.consistency import record_mistakes
 from netsolve.model.fields import Field, Notation, Values, plain_key
@@ -36,7 +36,7 @@ def element_at(model: Model, path: str) -> tuple[str, str, str]:
     if other := model.table_of(name, family_of(among[0])):
         raise Mistake(f"'{name}' is not among the {table}. Write {other}.{name}.{last}.")
     _refuse_inner_key(model, among, rest)
-    hint = suggestion(name, model.names(among)[:5000], "Check the name.")
+    hint = name_suggestion(name, (each for _, each, _ in model.records(among)), "Check the name.")
     raise Mistake(f"There is no '{name}' among the {table}. {hint}")
 
 
