@@ -4,11 +4,15 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from netsolve.errors import InputError, NetsolveError
+from netsolve.io.census import matches
+from netsolve.io.saving import explained
 from netsolve.io.tabular.grids import cell_name
 from netsolve.io.text import read_bytes
 from netsolve.model.numerals import Measured
@@ -16,13 +20,13 @@ from netsolve.model.numerals import Measured
 LARGEST_UNPACKED = 2**31  # bytes
 DENSEST_PACKING = 200  # of more than 50 MB; real workbooks pack about tenfold
 MOST_ROWS, MOST_COLUMNS, LONGEST_CELL = 1_048_576, 1000, 32_767
-ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+NO_DATE = datetime(1980, 1, 1)  # the earliest that a zip archive can hold
+FROM_VALUE_TO_ROW_END = rb"(?s)</(?:\w+:)?(?:v|is)>.*?(?:</(?:\w+:)?row>|\Z)"
+ILLEGAL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def read_sheets(path: Path, wanted: Callable[[str], str | None]) -> list[tuple[str, str, list[list[Any]]]]:
-    """For each sheet that `wanted` gives a name: that name, its title, and its stored values."""
-    import openpyxl
-
+@contextmanager
+def _opened(path: Path) -> Iterator[tuple[bytes, zipfile.ZipFile]]:
     data = read_bytes(path)
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
@@ -34,19 +38,45 @@ def read_sheets(path: Path, wanted: Callable[[str], str | None]) -> list[tuple[s
                     f"{path}: It unpacks to {unpacked // 2**20} MiB, beyond the limit of {limit}. Save its tables as"
                     " CSV."
                 )
-            book, found = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), []
-            for sheet in book.worksheets:
-                if name := wanted(sheet.title):
-                    rows = _values(sheet)
-                    _finish_from_source(f"{path}, sheet {sheet.title}", archive.read(sheet._worksheet_path), rows)
-                    found.append((name, sheet.title, rows))
-            return found
+            yield data, archive
     except NetsolveError:
         raise
     except Exception as error:  # a damaged file can make openpyxl raise almost anything
         raise InputError(
             f"{path}: It is not a readable .xlsx workbook ({error}). Save it again from Excel, without a password."
         ) from None
+
+
+def read_sheets(path: Path, wanted: Callable[[str], str | None]) -> list[tuple[str, str, list[list[Any]]]]:
+    """For each sheet that `wanted` gives a name: that name, its title, and its stored values."""
+    import openpyxl
+
+    with _opened(path) as (data, archive):
+        book, found = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True), []
+        for sheet in book.worksheets:
+            if name := wanted(sheet.title):
+                rows = _values(sheet)
+                _finish_from_source(f"{path}, sheet {sheet.title}", archive.read(sheet._worksheet_path), rows)
+                found.append((name, sheet.title, rows))
+        return found
+
+
+def most_rows_in(path: Path) -> int:
+    """As many as its size leaves room for."""
+    with _opened(path) as (_, archive):
+        return sum(entry.file_size for entry in archive.infolist()) // len("<row><c><v>1</v></c></row>")
+
+
+def count_rows_in(path: Path, wanted: Callable[[str], bool]) -> int:
+    """The rows with a value in the `wanted` sheets, less a header each, found without loading the workbook."""
+    from openpyxl.reader.excel import ExcelReader
+
+    with _opened(path) as (data, archive):
+        reader = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+        reader.read_manifest()
+        reader.read_workbook()
+        parts = [link.target for sheet, link in reader.parser.find_sheets() if wanted(sheet.name)]
+        return sum(max(matches(FROM_VALUE_TO_ROW_END, archive.read(part)) - 1, 0) for part in parts)
 
 
 def _values(sheet: Any) -> list[list[Any]]:
@@ -87,13 +117,43 @@ def _set_up_printing(sheet: Any, columns: int) -> None:
     sheet.print_title_rows, sheet.oddHeader.left.text = "1:1", "&A"
 
 
-class Workbook:
-    """Written as a stream, so that a large one takes little memory."""
+class _UndatedArchive(zipfile.ZipFile):
+    def open(self, name: Any, mode: Any = "r", *arguments: Any, **options: Any) -> Any:
+        if mode == "w":
+            name.date_time = NO_DATE.timetuple()[:6]
+        return super().open(name, mode, *arguments, **options)
 
-    def __init__(self) -> None:
+
+def _release(sheet: Any) -> None:
+    """Close a sheet's streams and remove its temporary file. Left to the collector, each would print a traceback."""
+    writer = sheet._writer
+    for step in filter(None, (sheet._rows and sheet._rows.close, writer and writer.close, writer and writer.cleanup)):
+        with suppress(Exception):  # a broken stream fails again, and the first failure is the one to report
+            step()
+
+
+class Workbook:
+    """Written as a stream, so that a large one takes little memory. Use it in a `with` statement.
+
+    Its dates are fixed, so the same content gives the same bytes, and saving it again needs no backup.
+    """
+
+    def __init__(self, path: Path) -> None:
         import openpyxl
 
+        self.path = path
         self.book = openpyxl.Workbook(write_only=True)
+        self.book.properties.created = self.book.properties.modified = NO_DATE
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if error is not None:
+            for sheet in self.book.worksheets:
+                _release(sheet)
+            with explained(self.path):
+                raise error
 
     def cell(self, sheet: Any, value: Any, number_format: str | None = None) -> Any:
         """Text stays text, even if it looks like a formula, and a number keeps all 17 digits."""
@@ -103,7 +163,8 @@ class Workbook:
             return None
         if isinstance(value, str) and (ILLEGAL.search(value) or len(value) > LONGEST_CELL):
             raise InputError(
-                f"A workbook cannot hold the text {value[:40]!r}: it is too long, or has a control character. Use TOML."
+                f"{self.path}, sheet {sheet.title}: A workbook cannot hold the text {value[:40]!r}: it is too long, or"
+                " has a control character or invalid Unicode. Change it, or write another kind of file."
             )
         cell = WriteOnlyCell(sheet, repr(float(value)) if isinstance(value, float) else value)
         if isinstance(value, str | float):
@@ -121,7 +182,7 @@ class Workbook:
 
         sheet, body = self.book.create_sheet(title[:31]), list(rows)
         if len(body) >= MOST_ROWS or len(header) > 16_384:
-            raise InputError(f"The table {title} is too large for a sheet. Write a folder of CSV files.")
+            raise InputError(f"{self.path}: The table {title} is too large for a sheet. Write a folder of CSV files.")
         formats = formats or [None] * len(header)
         for n, text in enumerate(header):
             widest = max((len(row[n]) if isinstance(row[n], str) else 9 for row in body[:200]), default=0)
@@ -144,6 +205,9 @@ class Workbook:
             sheet.append([self.cell(sheet, value, style) for value, style in zip(row, formats, strict=True)])
 
     def to_bytes(self) -> bytes:
+        from openpyxl.writer.excel import ExcelWriter
+
         buffer = io.BytesIO()
-        self.book.save(buffer)
+        with _UndatedArchive(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+            ExcelWriter(self.book, archive).write_data()
         return buffer.getvalue()
