@@ -16,8 +16,9 @@ from netsolve.io.tabular.frames import frames_of, model_from_frames, model_from_
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model import paths
 from netsolve.model.builder import Builder
+from netsolve.model.derived import without_derived
 from netsolve.model.fields import Values
-from netsolve.model.model import Model
+from netsolve.model.model import Key, Model
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES
 
 if TYPE_CHECKING:
@@ -74,7 +75,7 @@ class Network:
         records = paths.changed_records(self._model, {paths.locate(self._model, path): value})
         for (table, name), record in records.items():
             before, self._model.tables[table][name] = self._model.tables[table][name], record
-            self._show(table, name, before)
+            self._show({(table, name): before})
 
     def copy(self) -> "Network":
         return network_of(self._model.copy())
@@ -156,7 +157,7 @@ class Network:
 
     def _add(self, table: str, name: str, keys: Values) -> None:
         name, builder = str(name), Builder(self._model)
-        builder.add(table, name, keys)
+        builder.add(table, name, without_derived(table, keys))
         added = bool(builder.unchecked)
         try:
             builder.finish(whole=False)
@@ -164,22 +165,18 @@ class Network:
             if added:
                 del self._model.tables[table][name]
             raise
-        self._show(table, name, None)
+        self._show({(table, name): None})
 
     def _add_program(self, table: str, name: str, raw: Mapping[str, Any]) -> None:
         builder = Builder(self._model)
         builder.add_program(table, str(name), raw)
         builder.finish(whole=False)
 
-    def _show(self, table: str, name: str, before: Values | None) -> None:
-        if self._graph is None:
-            return
-        from netsolve.model import graph
+    def _show(self, before: Mapping[Key, Values | None]) -> None:
+        if self._graph is not None:
+            from netsolve.model.graph import follow
 
-        if table in KINDS:
-            graph.place(self._graph, table, name, self._model.tables[table][name], before)
-        else:
-            graph.label(self._graph, self._model)
+            follow(self._graph, self._model, before)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_model": self._model, "_graph": None}

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from netsolve.model.fields import Values
 from netsolve.model.numerals import Mistake
+from netsolve.model.quantities import Relative, number_of
 from netsolve.physics import pumps, sections
 
 
@@ -29,21 +30,37 @@ def _smaller(values: Values, small: str, large: str) -> None:
         raise Mistake(f"{small} ({values[small]:g} m) must be less than {large} ({values[large]:g} m).", small)
 
 
+def mixes_units(curve: Values) -> bool:
+    """Whether a list has, say, both kg/s and m³/s, so that its points cannot be compared without the fluid."""
+    return any(
+        len({each.kind if isinstance(each, Relative) else "" for each in values if number_of(each)}) > 1
+        for values in curve.values()
+        if isinstance(values, tuple)
+    )
+
+
+def _numbers(values: Values, key: str) -> list[float]:
+    return [number_of(each) for each in values[key]]
+
+
 def points(values: Values, along: str = "flow") -> None:
-    xs = values[along]
+    """The order of a curve that mixes units is left until it is checked again in SI, against its network."""
+    xs = _numbers(values, along)
     if not xs:
         raise Mistake(f"{along} is empty. List at least one point.")
     for key, ys in values.items():
         if isinstance(ys, tuple) and len(ys) != len(xs):
             raise Mistake(f"{key} has {len(ys)} values and {along} has {len(xs)}. Give one for each.")
-    for position, (before, after) in enumerate(pairwise(xs), 2):
+    for position, (before, after) in enumerate(pairwise(() if mixes_units(values) else xs), 2):
         if after <= before:
             raise Mistake(f"{along} must rise from point to point, and does not at point {position}. Sort the points.")
 
 
 def pump_curve(values: Values) -> None:
     points(values)
-    flows, heads = values["flow"], values["head"]
+    if mixes_units(values):
+        return
+    flows, heads = _numbers(values, "flow"), _numbers(values, "head")
     if heads[0] <= 0 or (len(flows) == 1 and flows[0] == 0):
         raise Mistake("The first point needs a head above zero, and a single point a flow above zero.")
     if values.get("form") == "epanet":
@@ -61,11 +78,12 @@ def pump_curve(values: Values) -> None:
 def loss_curve(values: Values) -> None:
     _one_of(values, "head", "pressure_drop")
     points(values)
-    if values["flow"][-1] == 0:
+    if mixes_units(values):
+        return
+    if number_of(values["flow"][-1]) == 0:
         raise Mistake("It needs a point at a flow above zero.")
-    if values.get("form") != "epanet" and any(
-        b < a for a, b in pairwise(values.get("head") or values["pressure_drop"])
-    ):
+    losses = _numbers(values, "head" if "head" in values else "pressure_drop")
+    if values.get("form") != "epanet" and any(after < before for before, after in pairwise(losses)):
         raise Mistake("The loss must not fall as the flow rises. Check the points.")
 
 
@@ -88,7 +106,7 @@ def emitter(values: Values) -> None:
 
 
 def junction(values: Values) -> None:
-    if "tee" in values and (values.get("demand") or "demands" in values or "emitter" in values):
+    if "tee" in values and (number_of(values.get("demand", 0.0)) or "demands" in values or "emitter" in values):
         raise Mistake("A tee cannot also have a demand or an emitter. Put those on a junction of their own.", "tee")
 
 

@@ -4,15 +4,19 @@ from collections import defaultdict
 from collections.abc import Collection, Container, Iterator
 
 from netsolve.errors import listing, suggestion
-from netsolve.model import geometry
+from netsolve.model import checks, geometry
+from netsolve.model.derived import in_si
 from netsolve.model.fields import Values
-from netsolve.model.medium import GasMedium
+from netsolve.model.medium import GasMedium, Medium
 from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
 from netsolve.model.phases import phase_mistakes
-from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES
+from netsolve.model.tables import Table
 
-PRESSURES = ("pressure_driven", "pressure", "setting", "outlet_pressure", "rated_pressure")
+PRESSURES = ("pressure", "setting", "outlet_pressure", "rated_pressure")
+CURVES = ("curve", "efficiency_curve")
+JUDGED_BY_FLUID = frozenset((*PRESSURES, *CURVES, "pressure_driven", "emitter"))
 
 
 def end_mistakes(model: Model, record: Values, unread: Collection[tuple[str, str]]) -> Iterator[Mistake]:
@@ -43,19 +47,33 @@ def record_mistakes(
         yield Mistake("Its pattern has a negative speed. Use factors of zero or more.", "pattern")
     if table != "fluid":
         yield from phase_mistakes(model.is_gas, table, record)
-        if not record.keys().isdisjoint(PRESSURES):
-            yield from _pressure_mistakes(model, record)
+        if not JUDGED_BY_FLUID.isdisjoint(record):
+            yield from _fluid_mistakes(model, table, record)
 
 
-def _pressure_mistakes(model: Model, record: Values) -> Iterator[Mistake]:
+def curve_mistakes(medium: Medium, table: str, record: Values) -> Iterator[Mistake]:
+    """What is wrong with the curves that mix units, which their own tables could not judge."""
+    for key in CURVES:
+        kind = TABLES[table].fields.get(key)
+        if key in record and checks.mixes_units(record[key]) and isinstance(kind, Table) and kind.check:
+            try:
+                kind.check(in_si(kind, record[key], medium))
+            except Mistake as mistake:
+                yield Mistake(f"in {key}, with its units converted for this fluid: {mistake}", key)
+
+
+def _fluid_mistakes(model: Model, table: str, record: Values) -> Iterator[Mistake]:
     try:
         medium = model.medium
     except Mistake:  # reported with the fluid
         return
+    yield from curve_mistakes(medium, table, record)
+    if medium.pressure(record.get("emitter", {}).get("pressure", 1.0)) <= 0:
+        yield Mistake("The emitter's pressure must be above the atmosphere's. Check whether it is gauge.", "emitter")
     limits = record.get("pressure_driven")
     if limits and medium.pressure(limits["required"]) <= medium.pressure(limits.get("minimum", 0.0)):
         yield Mistake("In pressure_driven, required must be above minimum.", "pressure_driven")
-    for key in PRESSURES[1:]:
+    for key in PRESSURES:
         if key not in record or (key == "setting" and (record.get("type") not in ("prv", "psv") or not model.is_gas)):
             continue
         absolute = medium.pressure(record[key]) + medium.atmosphere

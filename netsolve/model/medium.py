@@ -44,21 +44,21 @@ class Medium:
         """Than water at any temperature, which has 1.8 cSt as it freezes."""
         return not isinstance(self, GasMedium) and self.kinematic_viscosity > 2e-6
 
-    def flow(self, value: float) -> float:
+    def flow(self, value: float | Relative) -> float:
         """A flow as the solver counts it."""
-        return value / self.density if isinstance(value, Relative) else value
+        return value.number / self.density if isinstance(value, Relative) else value
 
-    def pressure(self, value: float) -> float:
+    def pressure(self, value: float | Relative) -> float:
         """A gauge pressure or a difference, in Pa."""
         if not isinstance(value, Relative):
             return value
-        return value - self.atmosphere if value.kind == "absolute" else value * self.weight
+        return value.number - self.atmosphere if value.kind == "absolute" else value.number * self.weight
 
-    def head(self, value: float) -> float:
+    def head(self, value: float | Relative) -> float:
         """A head, in metres, from a key that is one."""
-        return value / self.weight if isinstance(value, Relative) else value
+        return value.number / self.weight if isinstance(value, Relative) else value
 
-    def potential(self, elevation: float, pressure: float) -> float:
+    def potential(self, elevation: float, pressure: float | Relative) -> float:
         """What drives the flow, at a point where the fluid rests at this gauge pressure."""
         return elevation + self.pressure(pressure) / self.weight
 
@@ -93,10 +93,10 @@ class GasMedium(Medium):
             / (reference_z(self.gas.name, temperature, pressure) * GAS_CONSTANT * temperature)
         )
 
-    def flow(self, value: float) -> float:
-        return value * self.reference_density(value.kind) if isinstance(value, Relative) else value
+    def flow(self, value: float | Relative) -> float:
+        return value.number * self.reference_density(value.kind) if isinstance(value, Relative) else value
 
-    def potential(self, elevation: float, pressure: float) -> float:
+    def potential(self, elevation: float, pressure: float | Relative) -> float:
         return (self.pressure(pressure) + self.atmosphere) ** 2 / SCALE
 
     def gauge(self, elevation: Any, potential: Any) -> Any:
@@ -125,7 +125,7 @@ def medium_of(fluid: Values, options: Values) -> Medium:
     gravity, atmosphere = (options.get(key, OPTIONS.fields[key].default) for key in ("gravity", "atmospheric_pressure"))
     known = properties.Liquid(math.nan, math.nan, math.nan, math.nan)
     pressure = fluid.get("pressure", 0.0)
-    absolute = float(pressure) if isinstance(pressure, Relative) else pressure + atmosphere
+    absolute = pressure.number if isinstance(pressure, Relative) else pressure + atmosphere
     if fluid.get("phase") == "gas":
         return _gas_medium(fluid, absolute, gravity, atmosphere)
     if "name" in fluid:
@@ -135,7 +135,7 @@ def medium_of(fluid: Values, options: Values) -> Medium:
             raise Mistake(str(error), "temperature" if "not liquid" in str(error) else "name") from None
     density, viscosity, vapour, critical = ((known._asdict() | fluid)[key] for key in known._fields)
     if isinstance(viscosity, Relative):
-        viscosity = viscosity * density
+        viscosity = viscosity.number * density
     for key, value in (("density", density), ("viscosity", viscosity)):
         if not 0 < value < math.inf:
             raise Mistake(f"CoolProp has no {key} for {fluid['name']} in this state. Add {key}.", "name")

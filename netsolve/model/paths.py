@@ -5,16 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from netsolve.errors import InputError, suggestion
-from netsolve.model import geometry
 from netsolve.model.consistency import record_mistakes
-from netsolve.model.fields import Field, Notation, Values, plain_key
-from netsolve.model.medium import GasMedium, Medium
+from netsolve.model.derived import derived_values, in_si
+from netsolve.model.fields import Notation, Values, plain_key
+from netsolve.model.medium import GasMedium
 from netsolve.model.model import Changes, Key, Model, family_of
 from netsolve.model.numerals import Mistake
-from netsolve.model.quantities import Quantity, Relative
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
-from netsolve.model.tables import Either, Mistakes, Named, Series, Table
-from netsolve.physics.valves import CV_PER_KV
+from netsolve.model.tables import Either, Mistakes, Named, Table
 
 FAMILIES = {"nodes": NODE_TABLES, "links": LINK_TABLES}
 
@@ -149,35 +147,13 @@ def value_at(model: Model, path: str) -> Any:
     table, name, key = locate(model, path)
     record = model.tables[table][name]
     if key in record:
-        kind = TABLES[table].field_for(key, record)
-        return model.medium.viscosity if key == "viscosity" else _plain(kind, record[key], model)
+        value = record[key]
+        if isinstance(value, float | str):
+            return value
+        return in_si(TABLES[table].field_for(key, record), value, model.medium, list)
     if table == "fluid" and isinstance(medium := model.medium, GasMedium):
         return getattr(medium.gas, key) if key in ("molar_mass", "viscosity", "heat_capacity_ratio") else None
     if table == "fluid" and hasattr(model.medium, key):
         value = getattr(model.medium, key)
         return value if value == value else None
-    if table == "pipes" and key == "diameter":
-        return geometry.section_of(record).diameter
-    if table == "pipes" and key == "roughness" and "material" in record:
-        return geometry.roughness_of(record)
-    if key in ("kv", "cv") and record.keys() & {"kv", "cv"}:
-        return record["kv"] * CV_PER_KV if key == "cv" else record["cv"] / CV_PER_KV
-    return TABLES[table].fields[key].default
-
-
-def _plain(kind: Field, value: Any, model: Model) -> Any:
-    """A fresh copy of a value, with nothing left that depends on the fluid."""
-    if isinstance(kind, Either):
-        kind = kind.table if isinstance(value, dict) else kind.word
-    if isinstance(kind, Table):
-        return {key: _plain(kind.field_for(key, value), item, model) for key, item in value.items()}
-    if isinstance(kind, Series):
-        return [_plain(kind.item, item, model) for item in value]
-    if isinstance(kind, Quantity) and isinstance(value, Relative):
-        return resolved(kind, value, model.medium)
-    return dict(value) if isinstance(value, dict) else value
-
-
-def resolved(kind: Quantity, value: float, medium: Medium) -> float:
-    convert = {"flow": medium.flow, "pressure": medium.pressure, "head": medium.head}.get(kind.measure, float)
-    return float(convert(value))
+    return derived_values(table, record).get(key, TABLES[table].fields[key].default)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 from netsolve.errors import suggestion
 from netsolve.model.fields import Notation, Number
@@ -23,27 +23,24 @@ EXAMPLES = {kind: si_unit(kind) for kind in FACTORS} | {
 }  # fmt: skip
 
 
-class Relative(float):
+@dataclass(frozen=True, slots=True)
+class Relative:
     """An SI number that only the fluid or the atmosphere can turn into its key's own quantity.
 
-    A demand in kg/s stays a mass flow, and 30 m stays a head, when the fluid changes.
+    A demand in kg/s stays a mass flow, and 30 m stays a head, when the fluid changes. It is no float, so that using it
+    without a `Medium` fails, and 3 bara never equals 3 barg.
     """
 
-    __slots__ = ()
-    kind: ClassVar[str]
+    kind: str  # "absolute" for a pressure, or else the kind of quantity that stands in
+    number: float
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return relative, (self.kind, float(self))
-
-
-RELATIVES = {
-    kind: type(kind, (Relative,), {"kind": kind, "__slots__": ()})
-    for kind in ("absolute", "length", "pressure", *STAND_INS["flow"], *STAND_INS["viscosity"])
-}
+    def __str__(self) -> str:
+        return f"{self.number:g} {'Pa absolute' if self.kind == 'absolute' else si_unit(self.kind)}"
 
 
-def relative(kind: str, value: float) -> float:
-    return RELATIVES[kind](value)
+def number_of(value: float | Relative) -> float:
+    """The number as it was given. It has the sign of the quantity itself, unless it is an absolute pressure."""
+    return value.number if isinstance(value, Relative) else value
 
 
 @dataclass
@@ -59,11 +56,12 @@ class Quantity(Number):
         self.kind = MEASURES[self.measure]
         self.kinds = (self.kind, *STAND_INS.get(self.measure, ()), *self.also)
 
-    def read(self, raw: Any, notation: Notation) -> float:
+    def read(self, raw: Any, notation: Notation) -> Any:
         if type(raw) is float and notation.units is None:
             return self.within_limits(raw)
         if isinstance(raw, Relative):
-            return self.within_limits(raw)
+            self.within_limits(raw.number)
+            return raw
         if self.kind == "time" and isinstance(raw, str) and (seconds := clock_seconds(raw)) is not None:
             return self.within_limits(seconds)
         number, spelling = self.split(raw)
@@ -79,7 +77,8 @@ class Quantity(Number):
             if not number and self.kind == "temperature" and notation.units is not None:
                 raise Mistake('It needs a unit, such as "0 degC".')
             return self.within_limits(number)
-        value = self.within_limits(self.in_si(number, unit, notation))
+        value = self.in_si(number, unit, notation)
+        self.within_limits(number_of(value))
         if unit.kind == self.kind or self.kind == "flow":
             measure = "mass_flow" if unit.kind == "mass_flow" else self.measure
             notation.seen[DIFFERENCE if measure == "pressure" and not self.datum else measure][unit] += (
@@ -103,7 +102,7 @@ class Quantity(Number):
         # [units] may say how the network's pressures are measured, but that binds no difference or vapour pressure.
         return with_datum(unit, "") if unit and unit.datum and self.datum != "gauge" else unit
 
-    def in_si(self, number: float, unit: Unit, notation: Notation) -> float:
+    def in_si(self, number: float, unit: Unit, notation: Notation) -> float | Relative:
         value: float = unit.to_si(number)
         if unit.kind == "pressure" == self.kind:
             if not self.datum and unit.datum:
@@ -115,7 +114,7 @@ class Quantity(Number):
             if self.datum == "gauge" and unit.datum == "absolute":
                 if value < 0:
                     raise Mistake("An absolute pressure cannot be negative.")
-                return relative("absolute", value)
+                return Relative("absolute", value)
             if self.datum == "gauge" and notation.gas and not unit.datum:
                 gauge, absolute = (with_datum(unit, datum).name for datum in ("gauge", "absolute"))
                 raise Mistake(f"A gas pressure must say whether it is gauge or absolute. Write {gauge} or {absolute}.")
@@ -128,7 +127,7 @@ class Quantity(Number):
         return (
             value
             if unit.kind == self.kind or (notation.gas and unit.kind == "mass_flow")
-            else relative(unit.kind, value)
+            else Relative(unit.kind, value)
         )
 
     def written(self, value: Any, notation: Notation) -> Any:
@@ -140,7 +139,7 @@ class Quantity(Number):
         bare = self.bare_unit(notation)
         liked = [unit for unit in (bare, *(notation.units or {}).values()) if unit and unit.kind == kind]
         for unit in (*liked[:1], Unit(kind, si_unit(kind), 1.0)):
-            if (number := exact_number(float(value), unit)) is not None:
+            if (number := exact_number(float(number_of(value)), unit)) is not None:
                 if unit == bare and (unit.datum == datum or (unit.datum == "gauge" and not datum)):
                     notation.seen[self.measure][unit] += 1
                     return number

@@ -10,10 +10,10 @@ import numpy as np
 
 from netsolve.compiled import Floats
 from netsolve.model import ratings
+from netsolve.model.derived import resolved
 from netsolve.model.fields import Values
 from netsolve.model.logic import observable
 from netsolve.model.model import Condition, Rule
-from netsolve.model.paths import resolved
 from netsolve.model.quantities import Quantity
 from netsolve.model.schema import LINK_TABLES
 from netsolve.model.units import DAY

@@ -5,11 +5,11 @@ from typing import Any
 import pandas as pd
 
 from netsolve.errors import InputError, listing, suggestion
+from netsolve.model.derived import resolved
 from netsolve.model.display import Display
 from netsolve.model.fields import Field, shown
 from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
-from netsolve.model.paths import resolved
 from netsolve.model.quantities import Quantity
 from netsolve.model.schema import KINDS
 

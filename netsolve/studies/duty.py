@@ -134,7 +134,7 @@ class PumpInPlace:
             if (
                 valve.get("type") == "fcv"
                 and ratings.in_service(valve)
-                and valve["setting"] > 0
+                and medium.flow(valve["setting"]) > 0
                 and fed[layout.start[k]]
             ):
                 needs.append(Need(False, k, medium.pressure(valve.get("min_drop", 0.0))))

@@ -11,6 +11,7 @@ from netsolve.io.tabular.grids import Grid, columns_of
 from netsolve.io.tabular.reading import empty_model, key_finder, model_from
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.builder import build
+from netsolve.model.derived import as_given, without_derived
 from netsolve.model.model import Model
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, TABLES
 
@@ -49,7 +50,9 @@ def model_from_frames(frames: Mapping[str, Any]) -> Model:
 
 def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
     model, problems = empty_model("graph"), list[str]()
-    document: dict[str, Any] = {table: graph.graph[table] for table in ("title", *TABLES) if table in graph.graph}
+    document: dict[str, Any] = as_given(
+        {table: graph.graph[table] for table in ("title", *TABLES) if table in graph.graph}
+    )
     document |= {table: given for table, given in settings.items() if given is not None}
     passed_over: dict[str, str] = {}
 
@@ -66,7 +69,8 @@ def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
                 key for key in attributes if key not in known and not suggestion(key, known).startswith("Did you")
             }
             passed_over.update(dict.fromkeys(labels, name))
-            document[table][name] = {key: value for key, value in attributes.items() if key not in labels}
+            keys = {key: value for key, value in attributes.items() if key not in labels}
+            document[table][name] = as_given(without_derived(table, keys))
 
     for node, attributes in graph.nodes(data=True):
         position = dict(zip("xy", attributes["pos"], strict=False)) if "pos" in attributes else {}

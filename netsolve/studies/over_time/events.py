@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from netsolve.model.derived import resolved
 from netsolve.model.display import Display, as_written
 from netsolve.model.fields import Values
 from netsolve.model.logic import when_text
-from netsolve.model.paths import resolved
 from netsolve.model.quantities import Quantity
 from netsolve.model.schema import TABLES
 from netsolve.solver.conditions import BoundRule, switched_off
@@ -30,9 +30,11 @@ def _what_happened(layout: Layout, shown: Display, table: str, before: Values, a
         words.append("started" if machine else "opened wide" if after.get("status") == "wide-open" else "opened")
     for key in COMMANDED_KEYS[1:]:
         if key in after and after[key] != before.get(key, 1.0 if key == "speed" else None):
-            kind, value = TABLES[table].field_for(key, after), f"{after[key]:g}"
+            kind = TABLES[table].field_for(key, after)
             if isinstance(kind, Quantity):
                 value = shown.text("gauge" if kind.datum else kind.measure, resolved(kind, after[key], layout.medium))
+            else:
+                value = f"{after[key]:g}"
             words.append(f"{key} {value}")
     return ", ".join(words)
 
