@@ -14,8 +14,9 @@ from netsolve.errors import InputError
 from netsolve.io.files import read_model
 from netsolve.io.tabular.frames import frames_of, model_from_frames, model_from_graph
 from netsolve.io.tabular.writing import tables_of
-from netsolve.model import paths
+from netsolve.model import paths, removal
 from netsolve.model.builder import Builder
+from netsolve.model.changes import changed_records
 from netsolve.model.derived import without_derived
 from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
@@ -59,7 +60,7 @@ class Network:
 
     @property
     def graph(self) -> "nx.MultiDiGraph":
-        """The network as a graph whose edge keys are the links' names. It follows `add_*` and `set`, and only those."""
+        """The network as a graph whose edge keys are the links' names. It follows every change, and takes none."""
         if self._graph is None:  # made on first use, since it takes longer than reading and solving together
             from netsolve.model.graph import graph_of
 
@@ -71,11 +72,26 @@ class Network:
         return paths.value_at(self._model, path)
 
     def set(self, path: str, value: Any) -> None:
-        """Change the value at a path. It displaces its alternatives (a `diameter` a `size`); None takes it out."""
-        records = paths.changed_records(self._model, {paths.locate(self._model, path): value})
-        for (table, name), record in records.items():
-            before, self._model.tables[table][name] = self._model.tables[table][name], record
-            self._show({(table, name): before})
+        """Give `value` to a `path` such as "pipes.L1.diameter": an `update` of one value."""
+        self.update({path: value})
+
+    def update(self, changes: Mapping[str, Any]) -> None:
+        """Change several values together, or none of them if any is refused.
+
+        `changes` maps paths such as "pipes.L1.diameter" to values. A value displaces its alternatives (a `diameter` a
+        `size`), and None takes a key out. What would break another element, a scenario, a control or a rule is refused.
+        """
+        records = changed_records(self._model, paths.located(self._model, changes))
+        before = {(table, name): self._model.tables[table][name] for table, name in records}
+        self._model.take_in(records)
+        self._show(before)
+
+    def remove(self, path: str) -> None:
+        """Take out what `path` names, such as "pipes.L1" or "scenarios.cold". What is still referred to is refused."""
+        table, name = removal.removable(self._model, path)
+        before = self._model.tables.get(table, {}).get(name)
+        removal.take_out(self._model, table, name)
+        self._show({(table, name): before})
 
     def copy(self) -> "Network":
         return network_of(self._model.copy())

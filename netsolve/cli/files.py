@@ -34,7 +34,8 @@ def convert(
     encoding: Encoding = None,
 ) -> None:
     """Write a network in another format."""
-    network, messages = load(source, settings, scenario, encoding), terminal.console(stderr=True)
+    network = load(source, settings, scenario, encoding, keep_scenarios=True)
+    messages = terminal.console(stderr=True)
     write(network, target)
     terminal.tell(f"Saved {target}.")
     terminal.print_notes(

@@ -1,6 +1,7 @@
 """Arguments that several commands share."""
 
 import re
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,10 +9,14 @@ from typing import Annotated, Any
 import typer
 
 from netsolve.errors import InputError
+from netsolve.io.files import read_model
 from netsolve.io.tabular.cells import inline_table
 from netsolve.model import paths
+from netsolve.model.changes import changed_records, one_case, scenario_named
+from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
-from netsolve.network import Network, model_of, network_of, read
+from netsolve.model.overrides import Overrides
+from netsolve.network import Network, network_of
 
 
 class Format(StrEnum):
@@ -54,16 +59,55 @@ def _path_and_value(setting: str) -> tuple[str, Any]:
     return path, value.strip().strip("\"'")
 
 
+def _read(file: Path, encoding: str | None, overrides: Overrides) -> Model:
+    """A file that is refused is read again with the --set values in place of its own, which may mend it."""
+    try:
+        return read_model(file, encoding)
+    except InputError:
+        if not overrides.values:
+            raise
+    return read_model(file, encoding, overrides)
+
+
+def _with_last_word(model: Model, overrides: Overrides) -> Model:
+    """The model with scenarios that leave alone what --set gives, which so comes after each of them."""
+    scenarios = {
+        name: {place: value for place, value in changes.items() if not overrides.displace(*place)}
+        for name, changes in model.scenarios.items()
+    }
+    return replace(model, scenarios=scenarios)
+
+
 def load(
-    file: Path, settings: list[str] | None = None, scenario: str | None = None, encoding: str | None = None
+    file: Path,
+    settings: list[str] | None = None,
+    scenario: str | None = None,
+    encoding: str | None = None,
+    *,
+    keep_scenarios: bool = False,
 ) -> Network:
-    """The network in a file, in its scenario, and then with each --set. A bare number follows the file's [units]."""
-    model = paths.in_scenario(model_of(read(file, encoding=encoding)), scenario)
-    changes = {}
-    for setting in settings or ():
-        path, value = _path_and_value(setting)
-        changes[paths.locate(model, path)] = value
-    return network_of(model.with_records(paths.changed_records(model, changes, model.notation(model.bare_units))))
+    """The network in a file, in its scenario, and then with every --set. A bare number follows the file's [units].
+
+    `keep_scenarios` is for a command that goes on to run or to write the scenarios, which must then all still hold.
+    """
+    given = [_path_and_value(setting) for setting in settings or ()]
+    overrides = Overrides(given)
+    model = _read(file, encoding, overrides)
+    if scenario is None and not given:
+        return network_of(model)
+    if not keep_scenarios:
+        model = one_case(model, scenario)
+    elif scenario is not None:
+        model = model.with_records(changed_records(model, scenario_named(model, scenario)))
+    changes = {paths.locate(model, path): value for path, value in given}
+    model = _with_last_word(model, overrides)
+    model = model.with_records(changed_records(model, changes, model.notation(model.bare_units)))
+    for name in model.scenarios:  # a scenario may not hold without a value that it has lost to --set
+        try:
+            one_case(model, name)
+        except InputError as error:
+            raise InputError(*(f"In scenario '{name}', with --set: {text}" for text in error.problems)) from None
+    return network_of(model)
 
 
 def units_for(units: str | None, style: Format) -> str:

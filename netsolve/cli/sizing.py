@@ -67,7 +67,7 @@ def size_pump(
     """Find a pump's head, NPSH, power and motor, as written and in each scenario."""
     if plot:
         axes.require_picture(plot)
-    network = load(file, settings, scenario, encoding)
+    network = load(file, settings, scenario, encoding, keep_scenarios=scenario is None)
     model, pressures = model_of(network), _pressures(min_pressure)
     shown, for_people = (Display(model).changed(units_for(units, each)) for each in (style, Format.table))
     motor = motor or ("nema" if for_people.unit("power").name == "hp" else "iec")

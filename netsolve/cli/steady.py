@@ -72,9 +72,9 @@ def print_table(title: str, frame: pd.DataFrame, style: Format) -> None:
         terminal.print_frame(terminal.console(), title, frame, index=bool(frame.index.name))
 
 
-def check(file: File, everything: Everything = False, encoding: Encoding = None) -> None:
+def check(file: File, settings: Settings = None, everything: Everything = False, encoding: Encoding = None) -> None:
     """List every mistake in a file; if there is none, try each of its scenarios and list the warnings."""
-    network, out = load(file, encoding=encoding), terminal.console()
+    network, out = load(file, settings, encoding=encoding, keep_scenarios=True), terminal.console()
     out.print(terminal.printable(f"{file} has no mistakes: {contents(model_of(network))}."))
     failures = []
     for scenario in (None, *network.scenarios):

@@ -13,18 +13,19 @@ from netsolve.io.text import read_bytes
 from netsolve.io.toml_reader import read_toml
 from netsolve.io.toml_writer import toml_text
 from netsolve.model.model import Model
+from netsolve.model.overrides import Overrides
 
 READERS = {".toml": read_toml, ".inp": read_inp, ".xlsx": read_workbook, ".xlsm": read_workbook}
 KINDS_OF_FILE = ".toml, .inp, .xlsx, or a folder of .csv tables"
 
 
-def read_model(path: Path, encoding: str | None = None) -> Model:
+def read_model(path: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
     if (reader := read_folder if path.is_dir() else READERS.get(path.suffix.lower())) is None:
         read_bytes(path)  # a missing file is the likelier mistake
         remedy = {".csv": " Name the folder that holds it.", ".xls": " Save it as .xlsx.", ".ods": " Save it as .xlsx."}
         raise InputError(f"{path}: A network is {KINDS_OF_FILE}.{remedy.get(path.suffix.lower(), '')}")
     with without_collection():
-        return reader(path, encoding)
+        return reader(path, encoding, overrides)
 
 
 def write_model(model: Model, path: Path) -> list[str]:

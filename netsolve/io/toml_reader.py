@@ -7,9 +7,10 @@ from typing import Any
 
 from netsolve.errors import InputError
 from netsolve.io.text import read_text
-from netsolve.model.builder import PROGRAMS, build
+from netsolve.model.builder import build
 from netsolve.model.fields import plain_key
-from netsolve.model.model import Model, Origin
+from netsolve.model.model import PROGRAMS, Model, Origin
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import ELEMENTS
 
 DEEPEST_NESTING = 30
@@ -19,10 +20,11 @@ HEADER_OR_KEY = re.compile(rf"[ \t]*(?:\[+[ \t]*({DOTTED})[ \t]*\]|({DOTTED})[ \
 STRING_OR_COMMENT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*'''
 
 
-def read_toml(path: Path, encoding: str | None = None) -> Model:
+def read_toml(path: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
     text, notice = read_text(path, encoding)
     document = parse_toml(path, text, notice)
     model = Model(origin=origin_of(str(path), text), notices=[(path.name, notice)] if notice else [])
+    model.origin.overrides = overrides or Overrides()
     return build(model, document, [])
 
 

@@ -8,9 +8,8 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from netsolve.model.builder import PROGRAMS
 from netsolve.model.document import document_of, notation_for_writing
-from netsolve.model.model import Model
+from netsolve.model.model import PROGRAMS, Model
 from netsolve.model.schema import ELEMENTS
 
 TABLE_EACH_UP_TO = 60  # more elements than this take a line each

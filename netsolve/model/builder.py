@@ -1,21 +1,23 @@
 """Building a model from raw values, and gathering every mistake on the way."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from netsolve.errors import InputError, suggestion
+from netsolve.model.changes import read_changes
 from netsolve.model.consistency import end_mistakes, layout_problems, record_mistakes
 from netsolve.model.fields import Notation, Values, plain_key, shown
 from netsolve.model.logic import read_rule
-from netsolve.model.model import Key, Model, family_of
+from netsolve.model.model import PROGRAMS, Key, Model, family_of
 from netsolve.model.numerals import Mistake
-from netsolve.model.paths import read_changes
+from netsolve.model.overrides import places_of
+from netsolve.model.paths import flattened
 from netsolve.model.quantities import DIFFERENCE, MEASURES, Quantity
 from netsolve.model.schema import ELEMENTS, FORMAT, NODE_TABLES, SETTINGS, TABLES
 from netsolve.model.tables import Mistakes
 from netsolve.model.units import Unit
 
-PROGRAMS = ("scenarios", "controls", "rules")
 MOST_ELEMENTS = 10_000_000
 TOP_LEVEL = ("format", "title", "units", *TABLES, *PROGRAMS)
 
@@ -43,6 +45,8 @@ class Builder:
             if other := self.model.table_of(name, family_of(table)):
                 taken = f"The name is taken by {self.model.located(other, name)}. Rename one of them."
                 return self.report(table, name, Mistake(taken))
+        if (table, name) in self.model.origin.overrides.values:
+            raw = self._overridden(table, name, raw)
         if isinstance(raw, Mapping) and table in ("fluid", "options"):
             self._anticipate(raw)
         try:
@@ -53,6 +57,23 @@ class Builder:
             self.unread.add((table, name))
             if isinstance(raw, Mapping):  # its other mistakes need not wait for the next attempt
                 self.unread_ends.append((table, name, {plain_key(key): value for key, value in raw.items()}))
+
+    def _overridden(self, table: str, name: str, raw: Any) -> Any:
+        """An override that suits the element only in a scenario is left until that has been applied."""
+        mended = self.model.origin.overrides.laid_over(table, name, raw)
+        for attempt in (mended, raw):
+            with suppress(Mistake):
+                TABLES[table].read(attempt, self.notation)
+                return attempt
+        return mended
+
+    def _not_overridden(self, scenario: Mapping[str, Any]) -> Values:
+        overrides = self.model.origin.overrides
+        return {
+            path: value
+            for path, value in flattened(scenario).items()
+            if not (overrides.values and any(overrides.displace(*place) for place in places_of(path)))
+        }
 
     def _anticipate(self, raw: Mapping[str, Any]) -> None:
         """The phase and the formula decide how other values read, even if their own table has a mistake."""
@@ -69,7 +90,7 @@ class Builder:
             if table != "scenarios":
                 getattr(self.model, table)[name] = read_rule(self.model, raw, self.notation, table == "controls")
             elif isinstance(raw, Mapping):
-                self.model.scenarios[name] = read_changes(self.model, raw, self.notation)
+                self.model.scenarios[name] = read_changes(self.model, self._not_overridden(raw), self.notation)
             else:
                 raise Mistake('It must be a table of changes, such as "pumps.P1.speed" = 0.9.')
         except (InputError, Mistake) as error:
@@ -164,8 +185,8 @@ def build(model: Model, document: Mapping[str, Any], problems: list[str], si: bo
     builder = Builder(model, None if si else units)
     builder.problems = problems
     for table in SETTINGS:
-        if table in parts:
-            builder.add(table, "", parts[table])
+        if table in parts or (table, "") in model.origin.overrides.values:
+            builder.add(table, "", parts.get(table, model.tables[table][""]))
     for table in (*ELEMENTS, *PROGRAMS):
         rows = parts.get(table, {})
         if not isinstance(rows, Mapping):

@@ -1,7 +1,8 @@
 """Rules that tie an element to the rest of its network."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
+from typing import NamedTuple
 
 from netsolve.errors import listing, suggestion
 from netsolve.model import checks, geometry
@@ -15,6 +16,7 @@ from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES
 from netsolve.model.tables import Table
 
 PRESSURES = ("pressure", "setting", "outlet_pressure", "rated_pressure")
+TEE_LEGS = 3
 CURVES = ("curve", "efficiency_curve")
 JUDGED_BY_FLUID = frozenset((*PRESSURES, *CURVES, "pressure_driven", "emitter"))
 
@@ -114,38 +116,44 @@ def links_at(model: Model, nodes: Container[str]) -> dict[str, list[tuple[str, s
     return found
 
 
+class LayoutFault(NamedTuple):
+    table: str
+    node: str
+    cause: str  # a word that stays the same while the fault does
+    text: str
+
+
+def has_layout_rules(model: Model, node: str) -> bool:
+    """Whether it matters which links join this node."""
+    return "tee" in model.tables["junctions"].get(node, ()) or (node in model.tables["boundaries"] and not model.is_gas)
+
+
+def layout_faults(model: Model, nodes: Iterable[str]) -> Iterator[LayoutFault]:
+    """What is wrong with the links at those of these nodes that are tees or boundaries."""
+    ruled = dict.fromkeys(node for node in nodes if has_layout_rules(model, node))
+    joined = links_at(model, ruled) if ruled else {}
+    for name in ruled:
+        legs = [link for _, link, _ in joined[name]]
+        if name in model.tables["boundaries"]:
+            if len(legs) > 1:
+                text = f"A boundary is a point in one pipe, but it joins {listing(legs)}."
+                yield LayoutFault("boundaries", name, "many", f"{text} Lead them to a junction, or use a reservoir.")
+            continue
+        branch = model.tables["junctions"][name]["tee"]["branch"]
+        if len(legs) != TEE_LEGS:
+            cause, remedy = ("few", "Add the rest") if len(legs) < TEE_LEGS else ("many", "Lead the rest elsewhere")
+            text = f"A tee joins three links, not {len(legs)}. {remedy}, or take tee out."
+        elif branch not in legs:
+            cause, text = "branch", f"The branch '{branch}' is not joined here. Choose from {listing(legs)}."
+        elif boreless := [link for table, link, record in joined[name] if not geometry.end_areas(table, record)]:
+            cause, text = "bore", f"A tee's legs need a bore, and {listing(boreless)} has none. Put a pipe between."
+        else:
+            continue
+        yield LayoutFault("junctions", name, cause, text)
+
+
 def layout_problems(model: Model) -> Iterator[str]:
     """Mistakes that show only once the network is whole."""
-    tees = {name: record["tee"] for name, record in model.tables["junctions"].items() if "tee" in record}
-    boundaries = {} if model.is_gas else model.tables["boundaries"]
-    if not tees and not boundaries:
-        return
-    joined = links_at(model, tees | boundaries)
-    for name in boundaries:
-        if len(joined[name]) > 1:
-            names = listing(link for _, link, _ in joined[name])
-            text = (
-                f"A boundary is a point in one pipe, but it joins {names}. Lead them to a junction, or use a reservoir."
-            )
-            yield model.problem("boundaries", name, "", text)
-    for name, tee in tees.items():
-        legs = [link for _, link, _ in joined[name]]
-        boreless = [link for table, link, record in joined[name] if not geometry.end_areas(table, record)]
-        if len(legs) != 3:
-            yield model.problem(
-                "junctions", name, "tee", f"A tee joins three links, not {len(legs)}. Add the rest, or take tee out."
-            )
-        elif tee["branch"] not in legs:
-            yield model.problem(
-                "junctions",
-                name,
-                "tee",
-                f"The branch '{tee['branch']}' is not joined here. Choose from {listing(legs)}.",
-            )
-        elif boreless:
-            yield model.problem(
-                "junctions",
-                name,
-                "tee",
-                f"A tee's legs need a bore, and {listing(boreless)} has none. Put a pipe between.",
-            )
+    tees = [name for name, record in model.tables["junctions"].items() if "tee" in record]
+    for fault in layout_faults(model, [*model.tables["boundaries"], *tees]):
+        yield model.problem(fault.table, fault.node, "tee" if fault.table == "junctions" else "", fault.text)

@@ -30,7 +30,7 @@ def document_of(model: Model, notation: Notation) -> dict[str, Any]:
     for table, kind in ELEMENTS.items():
         body[table] = {name: kind.written(record, notation) for name, record in model.tables[table].items()}
     body["scenarios"] = {name: written_changes(model, changes, notation) for name, changes in model.scenarios.items()}
-    for table, rules in (("controls", model.controls), ("rules", model.rules)):
+    for table, rules in model.switches:
         body[table] = {name: written_rule(model, rule, notation) for name, rule in rules.items()}
     body["epanet"] = body.pop("epanet")
     used = {measure: unit.name for measure, unit in (notation.units or {}).items() if notation.seen.get(measure)}

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from netsolve.errors import InputError, suggestion
+from netsolve.model.changes import read_changes
 from netsolve.model.fields import Choice, Field, Flag, Notation, Number, plain_key
 from netsolve.model.model import Changes, Condition, Model, Rule
 from netsolve.model.numerals import Mistake
-from netsolve.model.paths import element_at, path_of, read_changes, written_changes
+from netsolve.model.paths import element_at, path_of, written_changes
 from netsolve.model.quantities import Quantity
 from netsolve.model.schema import HELD_PRESSURE, LINK_TABLES, NODE_TABLES, TABLES
 

@@ -3,15 +3,18 @@
 A record is never altered, only replaced, so a copy of a model shares its records with the original.
 """
 
+from collections import ChainMap, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from netsolve.model.fields import Notation, Values
 from netsolve.model.medium import WATER, Medium, medium_of
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
 from netsolve.model.units import Unit
 
+PROGRAMS = ("scenarios", "controls", "rules")
 Key = tuple[str, str]  # a table and a name; the name is empty for a table of settings
 Changes = dict[tuple[str, str, str], Any]  # SI values by table, name and key
 
@@ -47,7 +50,11 @@ class Origin:
         default_factory=dict
     )  # by table: its sheet, and each key's column
 
+    overrides: Overrides = field(default_factory=Overrides)  # what stood in for the file's own values
+
     def of(self, table: str, name: str = "", key: str = "") -> str:
+        if key in self.overrides.values.get((table, name), ()):
+            return "--set"
         place = self.key_places.get((table, name, key)) or self.places.get(table, {}).get(name)
         if not place:
             return self.file
@@ -83,9 +90,26 @@ class Model:
     def with_records(self, records: dict[Key, Values]) -> "Model":
         """A model with these records replaced. It shares the untouched tables, so neither may be added to."""
         tables = self.tables | {table: dict(self.tables[table]) for table in {table for table, _ in records}}
+        model = replace(self, tables=tables)
+        model.take_in(records)
+        return model
+
+    def seen_with(self, records: dict[Key, Values]) -> "Model":
+        """As `with_records`, but only to be read: it copies no table, and so follows later changes to this model."""
+        changed: dict[str, dict[str, Values]] = defaultdict(dict)
         for (table, name), record in records.items():
-            tables[table][name] = record
-        return replace(self, tables=tables)
+            changed[table][name] = record
+        views: dict[str, Any] = {table: ChainMap(rows, self.tables[table]) for table, rows in changed.items()}
+        return replace(self, tables=self.tables | views)
+
+    def take_in(self, records: dict[Key, Values]) -> None:
+        for (table, name), record in records.items():
+            self.tables[table][name] = record
+
+    @property
+    def switches(self) -> tuple[tuple[str, dict[str, Rule]], ...]:
+        """The controls and the rules, each with the name of its table."""
+        return ("controls", self.controls), ("rules", self.rules)
 
     def setting(self, table: str, key: str) -> Any:
         return self.tables[table][""].get(key, TABLES[table].fields[key].default)

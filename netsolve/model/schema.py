@@ -16,6 +16,7 @@ from netsolve.physics.conduits import FORMULAS
 FORMAT = 1
 NODE_TABLES = ("junctions", "reservoirs", "tanks", "boundaries")
 LINK_TABLES = ("pipes", "fittings", "valves", "equipment", "compressors", "pumps")
+FAMILIES = {"nodes": NODE_TABLES, "links": LINK_TABLES}
 KINDS = {table: table.removesuffix("s") for table in NODE_TABLES + LINK_TABLES} | {"boundaries": "boundary"}
 
 

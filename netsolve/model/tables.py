@@ -167,7 +167,7 @@ class Table(Field):
             except Mistake as mistake:
                 mistakes.append(Mistake(f"{key} = {shown(item)}. {mistake}", key))
         for key, decider in self.late.items() if before else ():
-            if key in values and key not in given and not mistakes and not self._same_kind(key, before, values):
+            if key in values and key not in given and not mistakes and not self.same_kind(key, before, values):
                 mistakes.append(Mistake(f"{key} would change its meaning. Set it together with {decider}.", key))
         for key in self.needed:
             if key not in values and given.get(key) is None and not any(f"'{key}'?" in str(m) for m in mistakes):
@@ -181,7 +181,7 @@ class Table(Field):
             raise Mistakes(mistakes)
         return values
 
-    def _same_kind(self, key: str, before: Values, after: Values) -> bool:
+    def same_kind(self, key: str, before: Values, after: Values) -> bool:
         try:
             return self.field_for(key, before) is self.field_for(key, after)
         except Mistake:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,9 @@ from netsolve.results.frames import Frames
 from netsolve.results.gas import Compressors
 from netsolve.results.warnings import Notice, notices_of
 from netsolve.solver.answer import Answer
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def frame_of(
@@ -96,6 +99,13 @@ class Result:
             self._shown,
             pd.Index([], name="name"),
         )
+
+    @cached_property
+    def graph(self) -> "nx.MultiDiGraph":
+        """Each link as an edge along its flow, keyed by its name. The attributes are the columns, signed that way."""
+        from netsolve.results.graph import flow_graph
+
+        return flow_graph(self.nodes, (self.links, self.pipes, self.pumps, self.valves, self.compressors))
 
     @cached_property
     def warnings(self) -> pd.DataFrame:

@@ -22,7 +22,8 @@ class Branches:
         self.typical_flow = np.full(count, USUAL_FLOW)
         self.first_mode = np.zeros(count, dtype=np.int8)
         self.pieces = np.zeros((1, 5))
-        self._stored: dict[bytes, tuple[int, int]] = {}
+        self._stored: dict[bytes, tuple[int, int]] = {}  # where each curve is in `pieces`
+        self._filled = 1
 
     def clear(self, rows: Any) -> None:
         """Make these branches plain, lossless and open in both directions."""
@@ -33,14 +34,32 @@ class Branches:
 
     def set_device(self, k: Any, pieces: Floats | None = None, **fields: Any) -> None:
         if pieces is not None:
-            key = pieces.tobytes()
-            if key not in self._stored:
-                self._stored[key] = len(self.pieces), len(self.pieces) + len(pieces)
-                self.pieces = np.vstack([self.pieces, pieces])
-            fields["first_piece"], fields["last_piece"] = self._stored[key]
+            fields["first_piece"], fields["last_piece"] = self._store(pieces)
         for name, value in fields.items():
             self.devices[name][k] = value
         self.has_device[k] = True
+
+    def _store(self, curve: Floats) -> tuple[int, int]:
+        """Where a curve is among the pieces. Branches with the same curve share it."""
+        key = curve.tobytes()
+        if key not in self._stored:
+            if self._filled + len(curve) > len(self.pieces):
+                self._make_room(len(curve))
+            first, self._filled = self._filled, self._filled + len(curve)
+            self.pieces[first : self._filled] = curve
+            self._stored[key] = first, self._filled
+        return self._stored[key]
+
+    def _make_room(self, wanted: int) -> None:
+        """Move the curves that are still in use to an array of twice the size needed, and forget the rest."""
+        first, last = self.devices["first_piece"], self.devices["last_piece"]
+        users = np.flatnonzero(last > first)
+        starts, one_user, curve_of_user = np.unique(first[users], return_index=True, return_inverse=True)
+        curves = [self.pieces[start:stop] for start, stop in zip(starts, last[users[one_user]], strict=True)]
+        self.pieces = np.zeros((2 * (1 + wanted + sum(map(len, curves))), self.pieces.shape[1]))
+        self._stored, self._filled = {}, 1
+        spans = np.array([self._store(curve) for curve in curves], dtype=np.int64).reshape(-1, 2)
+        first[users], last[users] = spans[curve_of_user].T
 
     def set_square_law(self, k: int, loss_at_unit_flow: float) -> None:
         self.conduits.forward[k] = self.conduits.reverse[k] = loss_at_unit_flow

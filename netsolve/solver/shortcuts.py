@@ -22,7 +22,7 @@ HARMLESS = PLAIN_PIPE - {"leakage"} | {"status", "check_valve"}
 def with_shortcut(model: Model, places: Collection[Place]) -> set[Place]:
     """Those of the places on which nothing depends but one demand, or one pipe's own coefficients."""
     junctions, boundaries = model.tables["junctions"], model.tables["boundaries"]
-    if model.is_gas or any(key in STRUCTURAL for _, _, key in places):
+    if model.is_gas or any(key in (*STRUCTURAL, "conventions") for _, _, key in places):
         return set()
     rules = [*model.controls.values(), *model.rules.values()]
     entangled = {place[:2] for rule in rules for place in (*rule.then, *rule.otherwise)}

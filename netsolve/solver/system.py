@@ -164,7 +164,9 @@ class System:
         rows, branches = list(links), self.branches
         if not rows:
             return
-        write_links(self.layout, branches, rows)
+        # Only commands get here while an answer shares the bores. They change none, but writing blanks them for a time.
+        shared = self.lent or self._numbers_lent
+        write_links(self.layout.copy() if shared else self.layout, branches, rows)
         for k in rows:
             self._as_written.pop(k, None)
         if self.tees.size:

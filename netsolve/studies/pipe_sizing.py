@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from netsolve.errors import InputError, SolveError, suggestion
-from netsolve.model import geometry, paths
+from netsolve.model import geometry
+from netsolve.model.changes import in_scenario
 from netsolve.model.display import as_written
 from netsolve.model.fields import Values, plain_key
 from netsolve.model.model import Model
@@ -172,7 +173,7 @@ def size_pipe(
     With `flow` alone, it is the bore at which the network drives that flow. With `velocity` (which may name a service),
     `head_loss` or `pressure_drop`, it is the least bore within them all, at `flow` or else at the pipe's present flow.
     """
-    model = paths.in_scenario(model_of(network), scenario)
+    model = in_scenario(model_of(network), scenario)
     name, wanted = chosen(model, "pipes", pipe), argument(model, "flow", flow, FLOW)
     record = model.tables["pipes"][name]
     given = {

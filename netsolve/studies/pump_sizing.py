@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from netsolve.errors import InputError, SolveError
-from netsolve.model import paths
+from netsolve.model.changes import in_scenario
 from netsolve.model.display import Display
 from netsolve.model.fields import Choice, Ratio
 from netsolve.model.model import Model
@@ -213,7 +213,7 @@ def size_pump(
     own duty flow; or the least head for the file's `min_pressure` and flow controllers; or its operating point.
     Margins give the `rated_*` figures, from which the motor is chosen. Read `notes`: it says what cannot be met.
     """
-    model = paths.in_scenario(model_of(network), scenario)
+    model = in_scenario(model_of(network), scenario)
     place = pump_in_place(model, pump, min_pressure)
     return series_of(datasheet(place, flow, flow_margin, head_margin, motor), MEASURES, model, place.name)
 
@@ -237,7 +237,7 @@ def size_pump_scenarios(
     name, rows = chosen(base, "pumps", pump), {}
     for scenario in (None, *base.scenarios):
         model, row = (
-            paths.in_scenario(base, scenario),
+            in_scenario(base, scenario),
             dict[str, Any](error="", notes="", motor="", governed_by="", path=""),
         )
         if switched_off(model.tables["pumps"][name]) and not switched_off(base.tables["pumps"][name]):

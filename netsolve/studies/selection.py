@@ -8,11 +8,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from netsolve.errors import SolveError
+from netsolve.errors import InputError, SolveError
 from netsolve.io.catalogue import read_catalogue
-from netsolve.model import checks, paths
+from netsolve.model import checks
+from netsolve.model.changes import in_scenario
+from netsolve.model.consistency import curve_mistakes
 from netsolve.model.display import Display
 from netsolve.model.fields import Values
+from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.model.schema import PUMP
@@ -128,6 +131,15 @@ def _candidate(cases: list[Case], pump: Values) -> dict[str, Any]:
     return row | {"suitable": not reasons, "reason": "; ".join(reasons)}
 
 
+def _require_sound_curves(model: Model, catalogue: object, candidates: dict[str, Values]) -> None:
+    if problems := [
+        f"{catalogue}: {model.label('pumps', name)}: {mistake}"
+        for name, pump in candidates.items()
+        for mistake in curve_mistakes(model.medium, "pumps", pump)
+    ]:
+        raise InputError(*problems)
+
+
 def select_pump(
     network: Network,
     pump: str | None,
@@ -152,7 +164,8 @@ def select_pump(
     base, cases = model_of(network), []
     candidates, notice = read_catalogue(Path(catalogue), encoding)
     for name in dict.fromkeys([scenario, *([also] if isinstance(also, str) else also)]):
-        model = paths.in_scenario(base, name)
+        model = in_scenario(base, name)
+        _require_sound_curves(model, catalogue, candidates)
         place = pump_in_place(model, pump, min_pressure)
         duty = place.duty(argument(model, "flow", flow, FLOW))
         rated = rated_duty(place, duty, *margins(model, flow_margin, head_margin))

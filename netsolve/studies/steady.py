@@ -1,11 +1,13 @@
 """The steady answer, once or many times over."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from netsolve.errors import SolveError
 from netsolve.garbage import without_collection
 from netsolve.model import paths
+from netsolve.model.changes import changed_records, in_scenario, one_case
 from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
 from netsolve.network import Network, model_of
@@ -15,6 +17,7 @@ from netsolve.solver.balance import balance, method_named
 from netsolve.solver.conditions import Moment
 from netsolve.solver.switchboard import Switchboard
 from netsolve.solver.system import System
+from netsolve.studies.turns import TakesTurns, in_turn
 
 
 class Steady:
@@ -49,25 +52,35 @@ class Steady:
         return answer_of(system, done, keep)
 
 
-class Solver:
-    """A network prepared once and solved many times. It works on its own copy, and leaves the network as it was."""
+class Solver(TakesTurns):
+    """A network prepared once and solved many times. It works on its own copy, and leaves the network as it was.
+
+    Threads may share one: its calls then take turns.
+    """
 
     def __init__(self, network: Network, method: str = "newton", scenario: str | None = None) -> None:
-        self._steady = Steady(paths.in_scenario(model_of(network), scenario), method)
+        super().__init__()
+        self._steady = Steady(one_case(model_of(network), scenario), method)
         self._model = self._steady.model.copy()
         self._pending: dict[Key, Values] = {}
 
+    @in_turn
     def get(self, path: str) -> Any:
         """As `Network.get`."""
         return paths.value_at(self._model, path)
 
     def set(self, path: str, value: Any) -> None:
         """As `Network.set`, for this solver alone."""
-        records = paths.changed_records(self._model, {paths.locate(self._model, path): value})
-        for (table, name), record in records.items():
-            self._model.tables[table][name] = record
+        self.update({path: value})
+
+    @in_turn
+    def update(self, changes: Mapping[str, Any]) -> None:
+        """As `Network.update`, for this solver alone: `changes` maps paths to values, and all or none are made."""
+        records = changed_records(self._model, paths.located(self._model, changes))
+        self._model.take_in(records)
         self._pending |= records
 
+    @in_turn
     def solve(self, warm: bool = True) -> Result:
         """Solve from the last answer, or with `warm=False` afresh."""
         if self._pending:
@@ -78,4 +91,4 @@ class Solver:
 
 def solve(network: Network, method: str = "newton", scenario: str | None = None) -> Result:
     """The steady flows and pressures, by "newton" or "hardy-cross", with patterns and controls as at time zero."""
-    return Result(Steady(paths.in_scenario(model_of(network), scenario), method).solve())
+    return Result(Steady(in_scenario(model_of(network), scenario), method).solve())

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from netsolve.errors import InputError, SolveError
-from netsolve.model import paths
+from netsolve.model.changes import in_scenario
 from netsolve.model.display import Display
 from netsolve.model.fields import Choice
 from netsolve.model.model import Model
@@ -87,7 +87,7 @@ def system_curve(
     their heads add. Where fixed demands set the flow, they are all scaled together. Flows that the network cannot
     take have NaN.
     """
-    model = paths.in_scenario(model_of(network), scenario)
+    model = in_scenario(model_of(network), scenario)
     first, *partners = _names(model, pump)
     sharing = partners if argument(model, "arrangement", arrangement, ARRANGEMENT) == "parallel" else []
     given = argument(model, "flows", flows, Series(item=Quantity(measure="flow", least=0)))
@@ -133,7 +133,7 @@ def combined_curve(
     network: Network, pumps: Sequence[str], arrangement: str = "parallel", *, scenario: str | None = None
 ) -> pd.DataFrame:
     """`flow` and `head` of pumps together, each at its own speed and trim, as far as all their curves reach."""
-    model = paths.in_scenario(model_of(network), scenario)
+    model = in_scenario(model_of(network), scenario)
     each = []
     for name in _names(model, pumps):
         pump = model.tables["pumps"][name]

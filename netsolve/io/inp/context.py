@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 from netsolve.errors import suggestion
 from netsolve.io.inp.scales import Scales
@@ -11,6 +12,15 @@ from netsolve.model.fields import Values
 from netsolve.model.model import Model, family_of
 from netsolve.model.numerals import Mistake
 from netsolve.model.schema import ELEMENTS, LINK_TABLES, NODE_TABLES, SETTINGS
+
+# The keys that a row gives as numbers, by their position in it.
+NUMBERS = {
+    "junctions": {1: "elevation", 2: "demand"},
+    "reservoirs": {1: "elevation"},
+    "tanks": {1: "elevation", 2: "level", 3: "min_level", 4: "max_level", 5: "diameter", 6: "min_volume"},
+    "pipes": {3: "length", 4: "diameter", 5: "roughness", 6: "k"},
+    "valves": {3: "diameter", 5: "setting", 6: "k"},
+}
 
 
 class Reading:
@@ -33,13 +43,23 @@ class Reading:
     def each(self, section: str, read: Callable[["Reading", Row], None], rows: Iterable[Row] | None = None) -> None:
         for row in self.sections.rows(section) if rows is None else rows:
             try:
-                read(self, row)
+                read(self, self._not_overridden(section.lower(), row))
             except Mistake as mistake:
                 if mistake.key not in self.faulty:
                     self.builder.problems.append(f"{self.place(section, row)}: {mistake}")
                 if section.lower() in ELEMENTS:
                     self.faulty.add(row.words[0])
                     self.builder.unread.add((section.lower(), row.words[0]))
+
+    def _not_overridden(self, table: str, row: Row) -> Row:
+        """The row with a 1 for each number that will be overridden, since the file's own word may be no number."""
+        overrides, words = self.model.origin.overrides, list(row.words)
+        if (table, words[0]) not in overrides.values or (table == "valves" and row.word(4) in ("GPV", "PCV")):
+            return row
+        for position, key in NUMBERS.get(table, {}).items():
+            if position < len(words) and overrides.displace(table, words[0], key):
+                words[position] = "1" if words[position].upper() not in ("OPEN", "CLOSED", "CV") else words[position]
+        return row._replace(words=words)
 
     def place(self, section: str, row: Row) -> str:
         return f"{self.model.origin.file}, line {row.line}: [{section}] {row.words[0]}"
@@ -57,6 +77,10 @@ class Reading:
                 raise Mistake(
                     f"The name is taken by {self.model.label(other, name)} on line {places[other][name]}. Rename one."
                 )
+        overrides = self.model.origin.overrides.values.get((table, name), {})
+        for key in overrides.keys() & {"length", "elevation"}:  # later sections work from these two
+            with suppress(Mistake):
+                record[key] = ELEMENTS[table].fields[key].read(overrides[key], self.builder.notation)
         self.drafts[table][name] = record | ({"notes": row.comment} if row.comment else {})
         places[table][name] = row.line
 

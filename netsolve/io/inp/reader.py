@@ -9,15 +9,17 @@ from netsolve.io.inp.sections import HYDRAULIC, OTHER, Row, Sections
 from netsolve.io.text import read_text
 from netsolve.model.builder import require_manageable
 from netsolve.model.model import Model, Origin
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import KINDS, NODE_TABLES
 
 MOST_WORDS = 40
 
 
-def read_inp(path: Path, encoding: str | None = None) -> Model:
+def read_inp(path: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
     text, notice = read_text(path, encoding)
     sections = Sections(text.partition("\0")[0].partition("\x1a")[0])
     model = Model("\n".join(line.strip() for line in sections.lines("TITLE")), origin=Origin(str(path)))
+    model.origin.overrides = overrides or Overrides()
     require_manageable(
         model, sum(body.count("\n") for table in KINDS for _, body in sections.blocks.get(table.upper(), ()))
     )
@@ -89,6 +91,7 @@ def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
     for table, values in reading.settings.items():
         builder.add(table, "", values)
     nodes, patterns = {name for table in NODE_TABLES for name in drafts[table]}, {*drafts["patterns"], None}
+    overridden = model.origin.overrides.values
     for table, records in drafts.items():
         accepted = model.tables[table]
         for name, record in records.items():
@@ -101,7 +104,7 @@ def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
                     ordinary &= all(demand.get("pattern") in patterns for demand in record["demands"])
             else:
                 ordinary = False
-            if ordinary:
+            if ordinary and (table, name) not in overridden:
                 accepted[name] = record
             else:
                 builder.add(table, name, record)

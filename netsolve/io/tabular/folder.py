@@ -13,6 +13,7 @@ from netsolve.io.tabular.grids import csv_grid, guarded, with_decimal_mark
 from netsolve.io.tabular.reading import empty_model, header_finder, model_from, sheet_for
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.model import Model
+from netsolve.model.overrides import Overrides
 
 ENDINGS = (".csv", ".tsv", ".txt")
 
@@ -25,8 +26,8 @@ def _text_tables(folder: Path) -> list[Path]:
     )
 
 
-def read_folder(folder: Path, encoding: str | None = None) -> Model:
-    model, problems, tables, grids = empty_model(str(folder)), list[str](), [], []
+def read_folder(folder: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
+    model, problems, tables, grids = empty_model(str(folder), overrides), list[str](), [], []
     for path in _text_tables(folder):
         if table := sheet_for(model, path.stem, problems):
             grid, notice = csv_grid(path, header_finder(table), encoding)

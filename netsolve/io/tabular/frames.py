@@ -50,9 +50,7 @@ def model_from_frames(frames: Mapping[str, Any]) -> Model:
 
 def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
     model, problems = empty_model("graph"), list[str]()
-    document: dict[str, Any] = as_given(
-        {table: graph.graph[table] for table in ("title", *TABLES) if table in graph.graph}
-    )
+    document = {table: as_given(graph.graph[table]) for table in ("title", *TABLES) if table in graph.graph}
     document |= {table: given for table, given in settings.items() if given is not None}
     passed_over: dict[str, str] = {}
 

@@ -12,6 +12,7 @@ from netsolve.model.builder import build, check_format
 from netsolve.model.fields import Number, Values, shown
 from netsolve.model.model import Model, Origin
 from netsolve.model.numerals import Mistake
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 
 GUIDE = "read me"
@@ -75,11 +76,17 @@ class TableReading:
             self.problems.append(f"{sheet.place(sheet.header + 1)}: The header has no column '{first}'. Add it.")
         return len(self.problems) == before
 
+    def _not_overridden(self, table: str, filled: list[tuple[Column, Any]]) -> list[tuple[Column, Any]]:
+        if not (overrides := self.model.origin.overrides).values:
+            return filled
+        name = next((as_text(cell) for column, cell in filled if column.key == "name"), "")
+        return [each for each in filled if not overrides.displace(table, name, str(each[0].key).partition(".")[0])]
+
     def rows(self, table: str, sheet: Sheet) -> Iterator[Row]:
         fields = READ_SHEETS[table]
         for number, filled in sheet.rows() if self._check_header(table, sheet) else ():
             values, columns, before = {}, {}, len(self.problems)
-            for column, cell in filled:
+            for column, cell in self._not_overridden(table, filled):
                 try:
                     if column.position >= len(sheet.columns) and sheet.grid.split_at_commas:
                         raise Mistake(
@@ -156,6 +163,8 @@ class TableReading:
             )
         column = at._replace(key=named.key, unit=values.get("unit") or named.unit or at.unit)
         kind, (first, *rest) = SETTING_KEYS[named.key], named.key.split(".")
+        if rest and self.model.origin.overrides.displace(first, "", rest[0]):
+            return
         _put(
             self.document,
             named.key,
@@ -289,5 +298,5 @@ def model_from(model: Model, grids: list[tuple[str, Grid]], problems: list[str],
     return build(model, reading.finished(), problems, si)
 
 
-def empty_model(file: str) -> Model:
-    return Model(origin=Origin(file))
+def empty_model(file: str, overrides: Overrides | None = None) -> Model:
+    return Model(origin=Origin(file, overrides=overrides or Overrides()))

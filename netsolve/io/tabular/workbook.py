@@ -12,6 +12,7 @@ from netsolve.io.tabular.reading import GUIDE, NAMES, empty_model, model_from, s
 from netsolve.io.tabular.writing import Table, tables_of
 from netsolve.model.fields import Choice
 from netsolve.model.model import Model
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import ELEMENTS
 
 HOW_TO = (
@@ -22,8 +23,8 @@ HOW_TO = (
 )
 
 
-def read_workbook(path: Path, encoding: str | None = None) -> Model:
-    model, problems = empty_model(str(path)), list[str]()
+def read_workbook(path: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
+    model, problems = empty_model(str(path), overrides), list[str]()
     sheets = read_sheets(path, lambda title: sheet_for(model, title, problems))
     grids = with_decimal_mark([Grid(f"{path}, sheet {title}", rows, ".") for _, title, rows in sheets])
     return model_from(model, [(table, grid) for (table, _, _), grid in zip(sheets, grids, strict=True)], problems)

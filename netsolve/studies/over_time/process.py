@@ -1,7 +1,7 @@
 """A network at one moment of a run: its tanks' contents, its switches, and the answer that goes with them."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from netsolve.solver.arrays import AT_LOWER
 from netsolve.solver.balance import Convergence, balance
 from netsolve.solver.check import FLOW_TOLERANCE
 from netsolve.solver.conditions import Moment
+from netsolve.solver.shortcuts import Place
 from netsolve.solver.switchboard import Switch, Switchboard
 from netsolve.solver.system import System
 from netsolve.studies.over_time.events import COMMANDED_KEYS, Event, worded
@@ -156,33 +157,44 @@ class Process:
             system.allow(allowances)
         return changed
 
-    def change(self, records: dict[Key, Values], key: str) -> None:
-        """Take in records in which `key` was set. What controls have done stands, unless it is that very key."""
+    def contents_of(self, tank: str) -> tuple[float, float]:
+        """Its level and its volume."""
+        n = self.tanks.names.index(tank)
+        return float(self.levels[n]), float(self.volume[n])
+
+    def change(self, records: dict[Key, Values], given: Collection[Place]) -> None:
+        """Take in checked records, in which each tank has its present level. `given` says which keys were set."""
         before, earlier = self.system, list(self.system.layout.link_records)
         in_force = {before.layout.links[k]: before.layout.link_records[k] for k in before.commanded}
         self.system = system = before.changed(records)
         for name, record in in_force.items():
-            k = system.layout.link_index[name]
-            table = system.layout.link_table(k)
-            kept = {
-                each: record[each]
-                for each in COMMANDED_KEYS
-                if each in record and not ((table, name) in records and each == key)
-            }
-            system.command(k, system.layout.model.tables[table][name] | kept)
+            self._command_again(name, record, given)
         period = self.board.patterned_period
         self._bind()
-        self.board.patterned_period = period
+        if not any(table == "patterns" or (table, key) == ("pumps", "pattern") for table, _, key in given):
+            self.board.patterned_period = period
+        volume = self.volume.copy()
         for (table, name), record in records.items():
-            if table == "tanks":
-                n, levels = self.tanks.names.index(name), self.levels.copy()
-                levels[n] = record["level"] if key == "level" else levels[n]
-                self.move_to(self.time, self.tanks.volumes(levels))
+            if table == "tanks" and ((table, name, "level") in given or not self.time):
+                n = self.tanks.names.index(name)
+                volume[n] = self.tanks.volume_at(n, record["level"])
             elif "from" in record:
                 k = system.layout.link_index[name]
                 self.switches.append(
                     (self.time, Switch(k, earlier[k], system.layout.link_records[k], "set from Python"))
                 )
+        if any(table == "tanks" for table, _ in records):
+            self.move_to(self.time, volume)
+
+    def _command_again(self, name: str, in_force: Values, given: Collection[Place]) -> None:
+        """What controls and patterns have done to a link stands, except for the keys that were set."""
+        layout = self.system.layout
+        k = layout.link_index[name]
+        table = layout.link_table(k)
+        kept = {key: in_force[key] for key in COMMANDED_KEYS if key in in_force and (table, name, key) not in given}
+        if (table, name, "pattern") in given:
+            kept.pop("speed", None)
+        self.system.command(k, layout.model.tables[table][name] | kept)
 
     def events_so_far(self) -> Callable[[], list[Event]]:
         """Putting them into words is left until someone asks."""

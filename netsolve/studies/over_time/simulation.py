@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from netsolve.errors import InputError, SolveError
 from netsolve.garbage import without_collection
 from netsolve.model import paths
+from netsolve.model.changes import changed_records, one_case
 from netsolve.model.schema import TIME
 from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
@@ -23,12 +24,14 @@ from netsolve.studies.over_time.process import Process
 from netsolve.studies.over_time.recorder import Recorder
 from netsolve.studies.over_time.run import Run
 from netsolve.studies.over_time.steps import Stepper
+from netsolve.studies.over_time.tanks import present_levels, require_shapes
+from netsolve.studies.turns import TakesTurns, in_turn
 
 CHATTER_SWITCHES, CHATTER_SECONDS = 20, 2.0
 COARSE_ERROR = 0.02  # m
 
 
-class Simulation:
+class Simulation(TakesTurns):
     """A run that is moved on by `step`, and whose network may be changed between steps. The original is left alone."""
 
     @without_collection()
@@ -40,7 +43,8 @@ class Simulation:
         record: Iterable[str] | None = None,
         scenario: str | None = None,
     ) -> None:
-        model = paths.in_scenario(model_of(network), scenario)
+        super().__init__()
+        model = one_case(model_of(network), scenario)
         self._clock, self._process = Clock(model, duration), Process(model)
         self._recorder, self._meter = Recorder(self._process, self._clock.reports, record), Meter(self._process.system)
         self._stepper = Stepper(self._process, self._clock, self._meter)
@@ -54,12 +58,14 @@ class Simulation:
         return self._process.time
 
     @property
+    @in_turn
     def result(self) -> Result:
         """The steady state at this time."""
         self._settle()
         return Result(answer_of(self._process.system, self._process.convergence))
 
     @property
+    @in_turn
     def run(self) -> Run:
         """The results so far."""
         self._settle()
@@ -68,6 +74,7 @@ class Simulation:
     def _so_far(self) -> Run:
         return Run(self._process, self._recorder, self._meter, self._notices)
 
+    @in_turn
     def get(self, path: str) -> Any:
         """As `Network.get`, with a tank's level and a link's status, speed and setting as they are now."""
         self._settle()
@@ -80,19 +87,33 @@ class Simulation:
             if "from" in layout.model.tables[table][name]
             else {}
         )
-        return paths.value_at(layout.model.with_records(now), path)
+        return paths.value_at(layout.model.seen_with(now), path)
 
     def set(self, path: str, value: Any) -> None:
         """As `Network.set`, from this time on."""
-        model = self._process.system.layout.model
-        table, name, key = paths.locate(model, path)
-        if table == "time" or (table, key) == ("options", "conventions"):
-            raise InputError(f"{path} cannot change during a run. Set it on the network before the run starts.")
-        records = paths.changed_records(model, {(table, name, key): value})
+        self.update({path: value})
+
+    @in_turn
+    def update(self, changes: Mapping[str, Any]) -> None:
+        """As `Network.update`, from this time on: `changes` maps paths to values, and all or none are made.
+
+        A tank keeps the volume that it holds now, whatever its new shape, unless its `level` is among the changes.
+        """
+        process, model = self._process, self._process.system.layout.model
+        given = paths.located(model, changes)
+        for table, name, key in given:
+            if table == "time" or (table, key) == ("options", "conventions"):
+                path = paths.path_of(table, name, key)
+                raise InputError(f"{path} cannot change during a run. Set it on the network before the run starts.")
+        # Until the run has started, a tank's level is the one given for it, as in a network.
+        levels = present_levels(model, given, process.contents_of) if self.time else {}
+        records = changed_records(model, levels | given)
+        require_shapes(model, {name: tank for (table, name), tank in records.items() if table == "tanks"})
         self._meter.add_up()
-        self._process.change(records, key)
+        process.change(records, given)
         self._settled = False
 
+    @in_turn
     def step(self, until: Any = None) -> bool:
         """Take one step, or as many as reach the time `until`. False if the run had already ended."""
         self._settle()
@@ -117,7 +138,7 @@ class Simulation:
         with progress_bar("Simulating", self._clock.duration, progress) as done:
             while self.step():
                 done(self.time)
-        return self._so_far()
+        return self.run
 
     def _timing_errors(self, work: Callable[..., None], *arguments: float) -> None:
         try:

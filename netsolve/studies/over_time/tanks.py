@@ -1,16 +1,82 @@
 """The tanks of a run: their shapes, and what they hold."""
 
 import math
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from netsolve.compiled import Floats
 from netsolve.errors import InputError
 from netsolve.model.fields import Values
+from netsolve.model.model import Changes, Model
+from netsolve.model.numerals import Mistake
+from netsolve.model.schema import TANK
 from netsolve.physics.vessels import horizontal_level, horizontal_volume
 from netsolve.solver.system import System
 
 REOPENING_SHARE, LEAST_REOPENING = 0.01, 0.01  # of a tank's height, and in m
+ROUNDING = 1e-9  # m³, or share of a volume, by which a full or an empty tank may seem to be beyond its limit
+TANK_KEYS = replace(TANK, check=None)  # reads a tank whose level is yet to be found
+
+
+def require_shapes(model: Model, tanks: Mapping[str, Values]) -> None:
+    if shapeless := [name for name, tank in tanks.items() if not tank.keys() & {"diameter", "volume_curve"}]:
+        remedy = "A run over time needs its diameter or its volume_curve. For a level that stays put, use a reservoir."
+        raise InputError(*(model.problem("tanks", name, "", remedy) for name in shapeless))
+
+
+def _upright(tank: Values) -> tuple[float, float]:
+    """The area of an upright cylinder, and its volume at level zero."""
+    area = math.pi / 4 * tank.get("diameter", 1.0) ** 2
+    return area, tank["min_volume"] - area * tank.get("min_level", 0.0) if "min_volume" in tank else 0.0
+
+
+def volume_in(tank: Values, level: float) -> float:
+    if curve := tank.get("volume_curve"):
+        return float(np.interp(level, curve["level"], curve["volume"]))
+    if "length" in tank:
+        return horizontal_volume(level, tank["diameter"], tank["length"])
+    area, offset = _upright(tank)
+    return float(offset + area * level)
+
+
+def level_in(tank: Values, volume: float) -> float:
+    if curve := tank.get("volume_curve"):
+        return float(np.interp(volume, curve["volume"], curve["level"]))
+    if "length" in tank:
+        return horizontal_level(volume, tank["diameter"], tank["length"])
+    area, offset = _upright(tank)
+    return (volume - offset) / area
+
+
+def present_levels(model: Model, changes: Changes, contents_of: Callable[[str], tuple[float, float]]) -> Changes:
+    """For each changed tank whose level is not among the changes: the level at which it would hold what it does now."""
+    levels: Changes = {}
+    for name in dict.fromkeys(name for table, name, _ in changes if table == "tanks"):
+        raw = {key: value for (table, each, key), value in changes.items() if (table, each) == ("tanks", name)}
+        if "level" in raw:
+            continue
+        level, volume = contents_of(name)
+        with suppress(Mistake):  # the change itself will be refused for it
+            tank = TANK_KEYS.updated(model.tables["tanks"][name], raw, model.notation())
+            if tank.keys() & {"diameter", "volume_curve"}:
+                level = _level_holding(model.label("tanks", name), tank, volume)
+        levels["tanks", name, "level"] = level
+    return levels
+
+
+def _level_holding(label: str, tank: Values, volume: float) -> float:
+    level = min(max(level_in(tank, volume), tank.get("min_level", 0.0)), tank.get("max_level", math.inf))
+    room = volume_in(tank, level)
+    if not math.isclose(room, volume, rel_tol=ROUNDING, abs_tol=ROUNDING):
+        limit, remedy = ("most", "fallen") if room < volume else ("least", "risen")
+        raise InputError(
+            f"{label}: It holds {volume:.6g} m³ now, and after this change would hold at {limit} {room:.6g} m³, at a"
+            f" level of {level:.6g} m. Set its level in the same update, or wait until it has {remedy}."
+        )
+    return level
 
 
 class Tanks:
@@ -20,25 +86,15 @@ class Tanks:
         layout, loads = system.layout, system.loads
         self.rows, self.records = loads.tanks, layout.node_records[loads.tanks]
         self.names = layout.nodes[self.rows]
-        if shapeless := [
-            name
-            for name, tank in zip(self.names, self.records, strict=True)
-            if not tank.keys() & {"diameter", "volume_curve"}
-        ]:
-            remedy = (
-                "A run over time needs its diameter or its volume_curve. For a level that stays put, use a reservoir."
-            )
-            raise InputError(*(layout.model.problem("tanks", name, "", remedy) for name in shapeless))
+        require_shapes(layout.model, layout.model.tables["tanks"])
         self.shaped = [n for n, tank in enumerate(self.records) if "volume_curve" in tank or "length" in tank]
-        self.area = np.array([math.pi / 4 * tank.get("diameter", 1.0) ** 2 for tank in self.records])
+        self.area, self.offset = np.array([_upright(tank) for tank in self.records]).reshape(-1, 2).T.copy()
         self.min_level, self.max_level, self.overflows = (
             loads.min_level.copy(),
             loads.max_level.copy(),
             loads.overflows.copy(),
         )
         self.any_overflows = bool(self.overflows.any())
-        self.offset = np.array([tank.get("min_volume", math.nan) for tank in self.records]) - self.area * self.min_level
-        self.offset = np.nan_to_num(self.offset, nan=0.0)
         self.least, self.most = self.volumes(self.min_level), self.volumes(self.max_level)
         height = np.where(np.isfinite(self.max_level), self.max_level, loads.first_level) - self.min_level
         self.reopening = np.minimum(
@@ -57,12 +113,7 @@ class Tanks:
         return self.inward.dot(flow.take(self.links))
 
     def volume_at(self, n: int, level: float) -> float:
-        tank: Values = self.records[n]
-        if curve := tank.get("volume_curve"):
-            return float(np.interp(level, curve["level"], curve["volume"]))
-        if "length" in tank:
-            return horizontal_volume(level, tank["diameter"], tank["length"])
-        return float(self.offset[n] + self.area[n] * level)
+        return volume_in(self.records[n], level)
 
     def volumes(self, levels: Floats) -> Floats:
         return np.array([self.volume_at(n, level) for n, level in enumerate(levels)])
@@ -70,9 +121,5 @@ class Tanks:
     def levels(self, volumes: Floats) -> Floats:
         levels = (volumes - self.offset) / self.area
         for n in self.shaped:
-            tank = self.records[n]
-            if curve := tank.get("volume_curve"):
-                levels[n] = np.interp(volumes[n], curve["volume"], curve["level"])
-            else:
-                levels[n] = horizontal_level(volumes[n], tank["diameter"], tank["length"])
+            levels[n] = level_in(self.records[n], volumes[n])
         return levels

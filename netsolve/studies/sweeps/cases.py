@@ -12,6 +12,7 @@ from netsolve.compiled import Flags, Floats
 from netsolve.errors import InputError
 from netsolve.io.tabular.grids import TITLE_AND_UNIT
 from netsolve.model import paths
+from netsolve.model.changes import changed_records
 from netsolve.model.model import Model
 from netsolve.model.numerals import Measured, Mistake, split_number
 from netsolve.model.schema import TABLES
@@ -85,7 +86,7 @@ def _known_valid(model: Model, places: list[Place], numbers: Floats) -> Flags:
         least, most = numbers[plain].min(axis=0), numbers[plain].max(axis=0)
         try:
             for extreme in (np.where(keys == "roughness", most, least), np.where(keys == "roughness", least, most)):
-                paths.changed_records(model, dict(zip(places, extreme.tolist(), strict=True)))
+                changed_records(model, dict(zip(places, extreme.tolist(), strict=True)))
         except InputError:
             plain[:] = False
     return plain

@@ -8,6 +8,7 @@ import pandas as pd
 
 from netsolve.errors import InputError, NetsolveError, SolveError
 from netsolve.model import paths
+from netsolve.model.changes import changed_records
 from netsolve.model.display import Display
 from netsolve.model.model import Model
 from netsolve.model.units import Unit
@@ -68,7 +69,7 @@ class Worker:
             if changes := dict(zip(job.places[first:], case.cells[0, first:], strict=True)):
                 if blank := [place for place, cell in changes.items() if pd.isna(cell) is True]:
                     raise InputError(f"{paths.path_of(*blank[0])} has no value in this case. Give it one.")
-                steady.change(paths.changed_records(job.model, changes))
+                steady.change(changed_records(job.model, changes))
             if first:
                 self.shortcut.write(steady.system, case.numbers[0])
             steady.system.start_from(self.start)

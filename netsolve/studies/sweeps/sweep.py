@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from netsolve.errors import InputError
-from netsolve.model import paths
+from netsolve.model.changes import one_case
 from netsolve.model.display import Display, UnitChoice
 from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
@@ -76,7 +76,7 @@ def sweep(
         raise InputError(f"workers = {workers}. It must be a whole number, 1 or more.")
     if not isinstance(outputs, Iterable):
         raise InputError(f'outputs = {outputs}. It must be a list of paths, such as ["nodes.J1.pressure"].')
-    steady = Steady(paths.in_scenario(model_of(network), scenario), method)
+    steady = Steady(one_case(model_of(network), scenario), method)
     layout, shown = steady.system.layout, Display(steady.model).changed(units)
     wanted = [outputs] if isinstance(outputs, str) else [str(path) for path in outputs]
     columns = _labelled(layout, [path for path in wanted if path != "warnings"])
