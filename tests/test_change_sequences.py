@@ -143,6 +143,11 @@ def test_each_change_by_itself_and_back_again(group):
     check([(group, n) for n in (*range(1, len(CHOICES[group])), 0)])
 
 
+def test_a_regulator_made_a_throttle_regulates_in_no_later_case():
+    throttle = next((group, n) for group, n in STEPS if CHOICES[group][n] == valve("throttle", 20))
+    check([throttle, throttle])
+
+
 @settings(max_examples=40, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.sampled_from(STEPS), min_size=2, max_size=8))
 def test_any_sequence_of_changes(steps):
