@@ -8,9 +8,10 @@ from typing import Any
 from netsolve.errors import InputError
 from netsolve.io.census import matches, refuse_too_many
 from netsolve.io.text import read_text
-from netsolve.model.builder import PROGRAMS, build
+from netsolve.model.builder import build
 from netsolve.model.fields import plain_key
-from netsolve.model.model import Model, Origin
+from netsolve.model.model import PROGRAMS, Model, Origin
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import ELEMENTS
 
 DEEPEST_NESTING = 30
@@ -24,12 +25,13 @@ ELEMENT_TABLE = f"[\"']?(?i:{'|'.join((*ELEMENTS, *PROGRAMS))})[\"']?"
 IN_BRACES = r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}"  # an element nests no deeper
 
 
-def read_toml(path: Path, encoding: str | None = None) -> Model:
+def read_toml(path: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
     text, notice = read_text(path, encoding)
     at_most = text.count("\n") + text.count("{") + 1
     refuse_too_many(Model(origin=Origin(str(path))), at_most, lambda: _count_elements(text))
     document = parse_toml(path, text, notice)
     model = Model(origin=origin_of(str(path), text), notices=[(path.name, notice)] if notice else [])
+    model.origin.overrides = overrides or Overrides()
     return build(model, document, [])
 
 

@@ -1,19 +1,25 @@
 """Rules that tie an element to the rest of its network."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from netsolve.errors import listing, name_suggestion
-from netsolve.model import geometry
+from netsolve.model import checks, geometry
+from netsolve.model.derived import in_si
 from netsolve.model.fields import Values
-from netsolve.model.medium import GasMedium
+from netsolve.model.medium import GasMedium, Medium
 from netsolve.model.model import Model
 from netsolve.model.numerals import Mistake
 from netsolve.model.phases import phase_mistakes
-from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES
+from netsolve.model.tables import Table
 
-PRESSURES = ("pressure_driven", "pressure", "setting", "outlet_pressure", "rated_pressure")
+PRESSURES = ("pressure", "setting", "outlet_pressure", "rated_pressure")
+TEE_LEGS = 3
+CURVES = ("curve", "efficiency_curve")
+JUDGED_BY_FLUID = frozenset((*PRESSURES, *CURVES, "pressure_driven", "emitter"))
 
 
 def end_mistakes(model: Model, record: Values, unread: Collection[tuple[str, str]]) -> Iterator[Mistake]:
@@ -45,19 +51,33 @@ def record_mistakes(
         yield Mistake("Its pattern has a negative speed. Use factors of zero or more.", "pattern")
     if table != "fluid":
         yield from phase_mistakes(model.is_gas, table, record)
-        if not record.keys().isdisjoint(PRESSURES):
-            yield from _pressure_mistakes(model, record)
+        if not JUDGED_BY_FLUID.isdisjoint(record):
+            yield from _fluid_mistakes(model, table, record)
 
 
-def _pressure_mistakes(model: Model, record: Values) -> Iterator[Mistake]:
+def curve_mistakes(medium: Medium, table: str, record: Values) -> Iterator[Mistake]:
+    """What is wrong with the curves that mix units, which their own tables could not judge."""
+    for key in CURVES:
+        kind = TABLES[table].fields.get(key)
+        if key in record and checks.mixes_units(record[key]) and isinstance(kind, Table) and kind.check:
+            try:
+                kind.check(in_si(kind, record[key], medium))
+            except Mistake as mistake:
+                yield Mistake(f"in {key}, with its units converted for this fluid: {mistake}", key)
+
+
+def _fluid_mistakes(model: Model, table: str, record: Values) -> Iterator[Mistake]:
     try:
         medium = model.medium
     except Mistake:  # reported with the fluid
         return
+    yield from curve_mistakes(medium, table, record)
+    if medium.pressure(record.get("emitter", {}).get("pressure", 1.0)) <= 0:
+        yield Mistake("The emitter's pressure must be above the atmosphere's. Check whether it is gauge.", "emitter")
     limits = record.get("pressure_driven")
     if limits and medium.pressure(limits["required"]) <= medium.pressure(limits.get("minimum", 0.0)):
         yield Mistake("In pressure_driven, required must be above minimum.", "pressure_driven")
-    for key in PRESSURES[1:]:
+    for key in PRESSURES:
         if key not in record or (key == "setting" and (record.get("type") not in ("prv", "psv") or not model.is_gas)):
             continue
         absolute = medium.pressure(record[key]) + medium.atmosphere
@@ -98,38 +118,44 @@ def links_at(model: Model, nodes: Container[str]) -> dict[str, list[tuple[str, s
     return found
 
 
+class LayoutFault(NamedTuple):
+    table: str
+    node: str
+    cause: str  # a word that stays the same while the fault does
+    text: str
+
+
+def has_layout_rules(model: Model, node: str) -> bool:
+    """Whether it matters which links join this node."""
+    return "tee" in model.tables["junctions"].get(node, ()) or (node in model.tables["boundaries"] and not model.is_gas)
+
+
+def layout_faults(model: Model, nodes: Iterable[str]) -> Iterator[LayoutFault]:
+    """What is wrong with the links at those of these nodes that are tees or boundaries."""
+    ruled = dict.fromkeys(node for node in nodes if has_layout_rules(model, node))
+    joined = links_at(model, ruled) if ruled else {}
+    for name in ruled:
+        legs = [link for _, link, _ in joined[name]]
+        if name in model.tables["boundaries"]:
+            if len(legs) > 1:
+                text = f"A boundary is a point in one pipe, but it joins {listing(legs)}."
+                yield LayoutFault("boundaries", name, "many", f"{text} Lead them to a junction, or use a reservoir.")
+            continue
+        branch = model.tables["junctions"][name]["tee"]["branch"]
+        if len(legs) != TEE_LEGS:
+            cause, remedy = ("few", "Add the rest") if len(legs) < TEE_LEGS else ("many", "Lead the rest elsewhere")
+            text = f"A tee joins three links, not {len(legs)}. {remedy}, or take tee out."
+        elif branch not in legs:
+            cause, text = "branch", f"The branch '{branch}' is not joined here. Choose from {listing(legs)}."
+        elif boreless := [link for table, link, record in joined[name] if not geometry.end_areas(table, record)]:
+            cause, text = "bore", f"A tee's legs need a bore, and {listing(boreless)} has none. Put a pipe between."
+        else:
+            continue
+        yield LayoutFault("junctions", name, cause, text)
+
+
 def layout_problems(model: Model) -> Iterator[str]:
     """Mistakes that show only once the network is whole."""
-    tees = {name: record["tee"] for name, record in model.tables["junctions"].items() if "tee" in record}
-    boundaries = {} if model.is_gas else model.tables["boundaries"]
-    if not tees and not boundaries:
-        return
-    joined = links_at(model, tees | boundaries)
-    for name in boundaries:
-        if len(joined[name]) > 1:
-            names = listing(link for _, link, _ in joined[name])
-            text = (
-                f"A boundary is a point in one pipe, but it joins {names}. Lead them to a junction, or use a reservoir."
-            )
-            yield model.problem("boundaries", name, "", text)
-    for name, tee in tees.items():
-        legs = [link for _, link, _ in joined[name]]
-        boreless = [link for table, link, record in joined[name] if not geometry.end_areas(table, record)]
-        if len(legs) != 3:
-            yield model.problem(
-                "junctions", name, "tee", f"A tee joins three links, not {len(legs)}. Add the rest, or take tee out."
-            )
-        elif tee["branch"] not in legs:
-            yield model.problem(
-                "junctions",
-                name,
-                "tee",
-                f"The branch '{tee['branch']}' is not joined here. Choose from {listing(legs)}.",
-            )
-        elif boreless:
-            yield model.problem(
-                "junctions",
-                name,
-                "tee",
-                f"A tee's legs need a bore, and {listing(boreless)} has none. Put a pipe between.",
-            )
+    tees = [name for name, record in model.tables["junctions"].items() if "tee" in record]
+    for fault in layout_faults(model, [*model.tables["boundaries"], *tees]):
+        yield model.problem(fault.table, fault.node, "tee" if fault.table == "junctions" else "", fault.text)

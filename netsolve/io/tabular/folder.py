@@ -15,6 +15,7 @@ from netsolve.io.tabular.grids import count_rows, csv_grid, guarded, with_decima
 from netsolve.io.tabular.reading import empty_model, header_finder, model_from, sheet_for, table_like
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.model import Model
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import KINDS, NODE_TABLES
 
 ENDINGS = (".csv", ".tsv", ".txt")
@@ -53,8 +54,8 @@ def _refuse_too_many_rows(model: Model, folder: Path, encoding: str | None) -> N
     )
 
 
-def read_folder(folder: Path, encoding: str | None = None) -> Model:
-    model, problems, tables, grids = empty_model(str(folder)), list[str](), [], []
+def read_folder(folder: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
+    model, problems, tables, grids = empty_model(str(folder), overrides), list[str](), [], []
     _refuse_too_many_rows(model, folder, encoding)
     for path in _text_tables(folder):
         if table := sheet_for(model, path.stem, problems):

@@ -13,6 +13,7 @@ from netsolve.io.tabular.reading import GUIDE, NAMES, empty_model, model_from, s
 from netsolve.io.tabular.writing import Table, tables_of
 from netsolve.model.fields import Choice
 from netsolve.model.model import Model
+from netsolve.model.overrides import Overrides
 from netsolve.model.schema import ELEMENTS, KINDS
 
 HOW_TO = (
@@ -23,8 +24,8 @@ HOW_TO = (
 )
 
 
-def read_workbook(path: Path, encoding: str | None = None) -> Model:
-    model, problems = empty_model(str(path)), list[str]()
+def read_workbook(path: Path, encoding: str | None = None, overrides: Overrides | None = None) -> Model:
+    model, problems = empty_model(str(path), overrides), list[str]()
     refuse_too_many(model, most_rows_in(path), lambda: count_rows_in(path, lambda title: sheet_named(title) in KINDS))
     sheets = read_sheets(path, lambda title: sheet_for(model, title, problems))
     grids = with_decimal_mark([Grid(f"{path}, sheet {title}", rows, ".") for _, title, rows in sheets])
