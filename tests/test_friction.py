@@ -10,7 +10,7 @@ from fluids import friction as peer
 from pytest import approx
 
 from netsolve import InputError, friction_factor
-from netsolve.compiled import OPTIONS
+from netsolve.jit import OPTIONS, compiled_twin
 from netsolve.physics import elementary, friction
 
 REYNOLDS = np.geomspace(4000, 1e9, 23)
@@ -79,15 +79,16 @@ def test_a_bad_input_is_named(arguments, words):
 
 
 def test_log_and_exp_match_the_library():
+    log, exp = (numba.njit(compiled_twin(each).py_func) for each in (elementary.log, elementary.exp))
     for x in [*np.geomspace(1e-200, 1e200, 301), *np.linspace(0.5, 2, 100)]:
-        assert elementary.log(x) == approx(math.log(x), rel=1e-15, abs=1e-16)
+        assert log(x) == approx(math.log(x), rel=1e-15, abs=1e-16)
     for x in np.linspace(-690, 690, 997):
-        assert elementary.exp(x) == approx(math.exp(x), rel=1e-15, abs=0)
+        assert exp(x) == approx(math.exp(x), rel=1e-15, abs=0)
 
 
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="it reads x86 assembly")
 def test_each_turbulent_law_compiles_to_vector_instructions():
-    compiled = numba.njit(**OPTIONS)(friction.turbulent_factors.py_func)
+    compiled = numba.njit(**OPTIONS)(compiled_twin(friction.turbulent_factors).py_func)
     compiled(friction.METHODS["colebrook"], *np.ones((4, 8)))
     assembly = compiled.inspect_asm(compiled.signatures[0])
     vector_loops = re.findall(r"^vector\.body\d*:", compiled.inspect_llvm(compiled.signatures[0]), re.MULTILINE)

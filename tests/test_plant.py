@@ -18,7 +18,7 @@ from netsolve import InputError
 from netsolve.physics import curves, tees
 from netsolve.physics.fittings import CATALOGUE
 from netsolve.physics.friction import METHODS
-from netsolve.solver.laws import EVERY, evaluate
+from netsolve.solver.laws import EVERY, STEEP, evaluate
 from netsolve.solver.system import System
 
 OIL = {"density": 900.0, "viscosity": 0.3}
@@ -240,11 +240,10 @@ def test_tee_losses_against_fluids(method, share, branch_bore, sign):
 
 @pytest.mark.parametrize("areas", [(1.0, 1.0, 1.0), (1.0, 0.6, 0.3), (0.5, 0.5, 1.0)])
 def test_tee_losses_have_no_jump_as_the_flows_turn_full_circle(areas):
-    import numba
-
-    excess = numba.njit(lambda a, b, areas: tees.leg_excess(a, b, -a - b, *areas))
     angles = np.linspace(0, 2 * np.pi, 40_001)
-    found = np.array([excess(math.cos(angle), math.sin(angle), areas) for angle in angles])
+    found = np.array(
+        [tees.leg_excess(a, b, -a - b, *areas) for a, b in zip(np.cos(angles), np.sin(angles), strict=True)]
+    )
     assert np.abs(np.diff(found, axis=0)).max() < 0.01 * np.abs(found).max()
 
 
@@ -351,7 +350,7 @@ def test_every_slope_is_the_derivative_of_its_loss(options, flow):
 
     def laws_at(q):
         system.state.flow[:] = q
-        evaluate(system.laws, system.wiring, system.state, EVERY)
+        evaluate(system.laws, system.wiring, system.state, EVERY, STEEP)
         return system.state.loss.copy(), system.state.slope.copy()
 
     loss, slope = laws_at(flow)

@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from netsolve.model.medium import Medium
 from netsolve.physics import curves, pumps
 
 USUAL_RPM = 2900.0
+HUMP_MARGIN = 1e-5  # m; a pump at a dead head is at the foot of its hump, not on it
 NOTICEABLE_DERATING = 0.95  # of the efficiency, which viscosity lowers first
 
 
@@ -82,6 +84,19 @@ class PumpCurves:
             shutoff, drop, design, exponent = self.power_fit
             return float(self.scale**2 * (shutoff - drop * (rated / design) ** exponent))
         return float(self.scale**2 * curves.value_at(self.pieces, rated)[0])
+
+    def is_level_at(self, flow: float) -> bool:
+        """Whether a little more flow would come at the same head."""
+        if not self.curve or self.power_fit:
+            return "head" in self.pump
+        return self.head(flow) == self.head(flow + 1e-6 * self.flow_range[1])
+
+    def hump_at(self, head: float) -> bool:
+        """Whether its curve rises through this head, and so meets it at more than one flow."""
+        if not self.curve or self.power_fit or not self.scale:
+            return False
+        heads = [self.head(0.0), *(self.scale**2 * each for each in self.heads)]
+        return any(low < high and low + HUMP_MARGIN < head <= high + HUMP_MARGIN for low, high in pairwise(heads))
 
     @cached_property
     def _efficiency_points(self) -> tuple[list[float], list[float]]:

@@ -56,7 +56,7 @@ def balance(system: System, done: Convergence, tolerant: bool = False, afresh_if
             system.refresh()
             if system.wiring.free == system.fixed.size and system.isolated.all():
                 raise diagnosis.no_source(system)
-            if afresh_if_rivals and system.warm and not done.forced_open and system.rivals.exist:
+            if afresh_if_rivals and system.warm and not done.forced_open and system.may_have_rivals:
                 system.warm = False
             if _iterate(system, done) == UNBALANCED:
                 _resolve_floating_parts(system, done)

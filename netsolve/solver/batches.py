@@ -47,7 +47,7 @@ def suits_batches(system: System, shortcut: Shortcut) -> bool:
     """Whether Newton's own check is all that an answer needs, with nothing for `balance` to add."""
     demands_decide_limits = "demand" in shortcut.by_key and (system.outlets.consumers or system.unreached.size)
     return not (
-        system.power_pumps or system.duty_pumps or system.stalled or system.rivals.exist or demands_decide_limits
+        system.power_pumps or system.duty_pumps or system.stalled or system.may_have_rivals or demands_decide_limits
     )
 
 

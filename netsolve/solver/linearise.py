@@ -72,7 +72,7 @@ def _follows_fall(device: Record, flow: float, falls: int) -> bool:
 def linearise(
     laws: Laws, state: State, typical_flow: Floats, floor: float, largest_error: float, falls: int, starting: bool
 ) -> tuple[int, int]:
-    """Fill `conductance`, `by_start` and `by_end`. Returns how many conductances are negative, and how many of pumps.
+    """Fill `conductance`, `by_start` and `by_end`. Returns the counts of negative conductances and rising pumps.
 
     No slope is taken as less than `floor`. That alters the path, and never the answer.
     """
@@ -92,11 +92,11 @@ def linearise(
         elif slope[k] < -floor and mode < AT_LOWER and _follows_fall(device, flow[k], falls):
             conductance[k] = 1.0 / slope[k]
             negative += 1
-            rising_pumps += device.humped
         elif 0.0 < device.upper < math.inf and state.curvature[k] == 0.0:
             # The first lossless controller on a header would take all its flow, and leave none to judge the rest by.
             drop = FIRST_DROP if starting else CONTROLLER_DAMPING * largest_error
             conductance[k] = 1.0 / max(1.0 / conductance[k], drop / device.upper)
+        rising_pumps += device.humped and slope[k] < -floor and flow[k] > 0.0
         if mode != OPEN:
             _, by_start, by_end = equation(device, mode, 0.0, 0.0, 0.0)
             if by_start != 1.0 or by_end != 1.0:  # else a gas's own derivatives stand

@@ -191,7 +191,7 @@ def _change_modes(laws: Laws, wiring: Wiring, state: State, work: Workspace) -> 
 @inner
 def _finish(laws: Laws, wiring: Wiring, state: State, progress: Record) -> tuple[int, float, float]:
     """With the equations of the present modes solved: the outcome, and the residuals of the check."""
-    if progress.flow_noise > progress.flow_slack:
+    if progress.flow_noise > progress.flow_slack or progress.untested:
         return ONGOING, math.inf, math.inf
     if progress.unstable and progress.nudges < MOST_NUDGES:
         progress.nudges += 1
@@ -246,9 +246,10 @@ def _find_step(laws: Laws, wiring: Wiring, state: State, work: Workspace) -> Non
         assemble(wiring, state, work.pattern, factors)
         progress.floating = eliminate(work.pattern, factors)
         # The flows are stable if each negative conductance has made one pivot negative (Sylvester's law of inertia).
-        if not rising_pumps or negative_pivots(factors) == negative:
+        if not rising_pumps or falls != ALL_FALLS or negative_pivots(factors) == negative:
             break
         progress.unstable, falls = True, KINETIC_FALLS
+    progress.untested = rising_pumps > 0 and falls == NO_FALLS and not progress.cautious
     substitute_back(work.pattern, factors, work.parts.unbalanced)
     if progress.floating:
         floating_parts(work.pattern, factors, work.parts.root, work.parts.lift)

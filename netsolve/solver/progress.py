@@ -34,6 +34,7 @@ PROGRESS = np.dtype(
         ("continuous", "?"),  # continuity holds after it,
         ("searchable", "?"),  # and did before it, so it may be cut back
         ("unstable", "?"),  # pumps on the rise of their curves would run away from here
+        ("untested", "?"),  # or might: it is too early to say
         ("diversions", "i8"),  # steps in a row that were given up for a change of mode
         ("collapses", "i8"),  # steps in a row in which a gas's pressure headed for zero
         # The search for modes.
@@ -86,7 +87,7 @@ def reset(progress: Record, flow_scale: float, cold: bool, cautious: bool) -> No
     progress.descent = progress.flow_noise = 0.0
     progress.floating = progress.diversions = progress.collapses = progress.reviews = progress.nudges = 0
     progress.random = RANDOM_SEED
-    progress.unstable = progress.idle_stopped = False
+    progress.unstable = progress.untested = progress.idle_stopped = False
     progress.polished = not cold
 
 

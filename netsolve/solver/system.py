@@ -25,7 +25,7 @@ from netsolve.solver.ordering import Pattern, analyse
 from netsolve.solver.outlets import find_outlets, write_outlets
 from netsolve.solver.progress import new_workspace
 from netsolve.solver.reach import Districts, Reach
-from netsolve.solver.rivals import Rivals, find_rivals
+from netsolve.solver.rivals import may_have_rivals
 
 # A change to one of these keys alters which branches there are, or more of them than one.
 STRUCTURAL = ("from", "to", "leakage", "tee", "emitter", "pressure_driven", "demands")
@@ -73,7 +73,7 @@ class System:
         self.wiring = Wiring(start, end, self.loads.junctions, np.zeros(nodes + 1), np.zeros(nodes + 1))
         self.state = new_state(start.size, nodes + 1)
         self.work = new_workspace(self.pattern, nodes + 1, self.branches.typical_flow)
-        self._rivals: Rivals | None = None
+        self._rivals: bool | None = None
         self.warm = False  # whether `state` holds an answer to start from
 
         self.levels = self.loads.first_level.copy()
@@ -301,12 +301,13 @@ class System:
         self.duty_pumps = pumps[lower[pumps] != 0].tolist()
 
     @property
-    def rivals(self) -> Rivals:
+    def may_have_rivals(self) -> bool:
+        """Whether there may be more than one answer."""
         if self._rivals is None:
             valves, lossless = self.layout.spans["valves"], np.zeros(self.lower.size, dtype=bool)
             lossless[valves] = (self.branches.conduits.forward[valves] == 0) & (self.lower < self.upper)[valves]
             lossless[valves] &= self.branches.devices["law"][valves] == CONDUIT
-            self._rivals = find_rivals(self.laws, self.wiring, lossless)
+            self._rivals = may_have_rivals(self.laws, self.wiring, lossless)
         return self._rivals
 
     def start_cold(self) -> None:

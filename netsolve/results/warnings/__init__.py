@@ -4,7 +4,7 @@ import numpy as np
 
 from netsolve.model.display import Display, as_written
 from netsolve.results.frames import Frames
-from netsolve.results.warnings import fittings, gas, nodes, pipes, pumps, valves
+from netsolve.results.warnings import fittings, gas, nodes, pipes, pumps, rivals, valves
 from netsolve.results.warnings.notice import Notice
 
 __all__ = ["Notice", "notices_of"]
@@ -16,6 +16,8 @@ CHECKS = (
     nodes.pressures,
     pumps.pump_duties,
     valves.valve_states,
+    rivals.shared_flows,
+    rivals.shared_drops,
     valves.viscous_valves,
     valves.loss_curves,
     fittings.fitting_ranges,

@@ -39,6 +39,9 @@ def pump_duties(frames: Frames, shown: Display) -> Iterator[Notice]:
             else:
                 why = f"nothing takes flow at its head of {shown.text('head', head)}"
             yield Notice(name, "no-flow", f"It delivers nothing: {why}.")
+            if answer.upper[k] > 0 and curves.hump_at(head):
+                text = "Its curve is humped, and gives this head further out. Once running, it might go on delivering."
+                yield Notice(name, "unstable", text)
             continue
         if curves.curve and not (span := curves.flow_range)[0] * (1 - 1e-9) <= flow <= span[1] * (1 + 1e-9):
             covered = " to ".join(shown.text("flow", each) for each in span)
@@ -53,11 +56,12 @@ def pump_duties(frames: Frames, shown: Display) -> Iterator[Notice]:
                 "off-curve",
                 f"No pump is needed: this flow passes with {shown.text('head', -head)} of head to spare.",
             )
-        if curves.curve and head > curves.head(0.0) + HEAD_TOLERANCE:
+        if curves.hump_at(head):
             yield Notice(
                 name,
                 "unstable",
-                "It runs above its shut-off head, on a humped curve, where it may surge or fail to start.",
+                "Its curve is humped, and gives this head at another flow too. Above its shut-off head it may surge,"
+                " or fail to start. Choose a curve that falls steadily, or run it further out.",
             )
         if pumps.npsha[n] < 0 or pumps.npsh_margin[n] < option("options", "min_npsh_margin"):
             needs = (

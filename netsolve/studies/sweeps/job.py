@@ -11,21 +11,17 @@ from netsolve.model import paths
 from netsolve.model.changes import changed_records
 from netsolve.model.display import Display
 from netsolve.model.model import Model
-from netsolve.model.schema import LINK_TABLES
 from netsolve.model.units import Unit
 from netsolve.results.frames import Frames
 from netsolve.results.outputs import Output
 from netsolve.results.warnings import notices_of
 from netsolve.solver.answer import Answer
-from netsolve.solver.arrays import OPEN
 from netsolve.solver.batches import batch_size, solve_batch, suits_batches
 from netsolve.solver.shortcuts import Place, Shortcut
 from netsolve.studies.steady import Steady
 from netsolve.studies.sweeps.cases import Cases
 
 WORTH_BATCHES = 100  # cases; fewer do not repay compiling the batch kernel, or even loading it
-# With another value for one of these, a link may be unable to be in the state that it had, or ever to leave it.
-DECIDING_STATES = ("type", "status", "check_valve", "fittings", "opening")
 
 
 class Outcome(NamedTuple):
@@ -45,9 +41,6 @@ class Worker:
         except SolveError:  # the cases may be there to mend just that
             steady.system.warm, released = False, set()
         self.start = steady.system.saved_start()
-        for table, name, key in job.places:
-            if self.start and table in LINK_TABLES and key in DECIDING_STATES:
-                self.start.mode[steady.system.layout.link_index[name]] = OPEN
         board = steady.switchboard
         switches_on_answer = board.on_pressure or (board.rules and not board.like_epanet)
         self.batching = (

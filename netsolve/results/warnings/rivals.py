@@ -1,0 +1,78 @@
+"""Warnings that other flows or pressures would meet the same laws."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from netsolve.errors import listing
+from netsolve.model import ratings
+from netsolve.model.display import Display
+from netsolve.results.frames import Frames
+from netsolve.results.warnings.notice import Notice
+from netsolve.solver.arrays import AT_LOWER, AT_UPPER, CHOKED, HOLDING
+from netsolve.solver.reach import components
+from netsolve.solver.rivals import tie_loops
+
+
+def _ties(frames: Frames) -> dict[int, tuple[int, int]]:
+    """The links that keep a head, or a difference of heads, at any flow near theirs, with the nodes that they tie."""
+    layout, mode, ties = frames.layout, frames.answer.mode, {}
+    fixed = layout.spans["junctions"].stop
+    for k in range(layout.spans["valves"].start, len(layout.links)):
+        table, record, ends = layout.link_table(k), layout.link_records[k], (layout.start[k], layout.end[k])
+        if mode[k] >= AT_LOWER or table == "equipment":
+            continue
+        if mode[k] == HOLDING:
+            ties[k] = ends[record["type"] == "prv"], fixed
+        elif table == "compressors":
+            raises = "outlet_pressure" in record and frames.links.pressure_drop[k] < 0
+            ties[k] = (ends[1], fixed) if raises else ends
+        elif table == "pumps":
+            if frames.pumps.curves[k - frames.pumps.rows.start].is_level_at(frames.answer.flow[k]):
+                ties[k] = ends
+        elif frames.valves.status[k - frames.valves.rows.start] == "active" or not (
+            ratings.rated_resistance(record) or "curve" in record
+        ):
+            ties[k] = ends
+    return {k: (min(start, fixed), min(end, fixed)) for k, (start, end) in ties.items()}
+
+
+def shared_flows(frames: Frames, shown: Display) -> Iterator[Notice]:
+    ties = _ties(frames)
+    links, (start, end) = np.array(list(ties), dtype=int), np.array(list(ties.values()), dtype=int).reshape(-1, 2).T
+    for loop in tie_loops(start, end) if len(ties) > 1 else ():
+        flows, names = frames.answer.flow[links[loop]], [frames.layout.links[k] for k in links[loop]]
+        if flows.any():
+            yield Notice(
+                names[0],
+                "not-unique",
+                f"{listing(names)} keep the same pressures whatever their flows, so they could share their flow in any"
+                " other way too. Set them apart, or give each a loss of its own.",
+            )
+
+
+def shared_drops(frames: Frames, shown: Display) -> Iterator[Notice]:
+    """Regulators in series that ask for the same flow leave the pressure between them undecided."""
+    layout, answer, valves = frames.layout, frames.answer, frames.layout.spans["valves"]
+    mode, datum = answer.mode[: len(layout.links)], len(layout.nodes)
+    regulating = np.flatnonzero(np.isin(mode[valves], (HOLDING, AT_UPPER)) & (answer.flow[valves] > 0)) + valves.start
+    if regulating.size < 2:
+        return
+    start, end = layout.start.copy(), layout.end.copy()
+    for k in np.flatnonzero((mode == HOLDING) | (mode == CHOKED)):
+        holds_end = mode[k] == HOLDING and layout.link_records[k]["type"] == "prv"
+        (start if holds_end else end)[k] = datum
+    grounded = [*range(layout.spans["junctions"].stop, datum)]
+    grounded += answer.outlets.node[answer.mode[mode.size :] < AT_LOWER].tolist()
+    start, end = np.append(start, grounded).astype(int), np.append(end, [datum] * len(grounded)).astype(int)
+    _, group = components(start, end, np.append(mode < AT_LOWER, np.ones(len(grounded), dtype=bool)), datum + 1)
+    before, after = group[layout.start[regulating]], group[layout.end[regulating]]
+    for part in np.setdiff1d(np.intersect1d(before, after), group[datum]):
+        names = [layout.links[k] for k in regulating[(before == part) != (after == part)]]
+        if len(names) > 1:
+            yield Notice(
+                names[0],
+                "not-unique",
+                f"{listing(names)} ask for the same flow, so nothing decides how they share the drop, and they may"
+                " hunt. The lowest pressure between them is shown. Set them apart, or take one out of service.",
+            )
