@@ -20,6 +20,7 @@ from netsolve.solver.modes import flow_in_mode, next_mode
 DRIFT, RISE, DRAIN, FILL, UNMOVED = range(5)  # ways to move a part, in order of preference
 FARTHEST = 40.0  # a part is moved by up to sinh of this
 HALVINGS = 62
+LONGEST_RING = 20
 ROUNDING = 1e-13  # of a head
 OUT_OF_REACH = 1e6  # m; how far a part that nothing stops is taken to have gone
 
@@ -130,6 +131,21 @@ def _offer_stop(laws: Laws, wiring: Wiring, state: State, parts: Floating, k: in
 
 
 @inner
+def _leans_on_itself(wiring: Wiring, parts: Floating, root: int) -> bool:
+    """Whether a part would take its head from others that take theirs from it. One of such a ring must stay put."""
+    leaning = root
+    for _ in range(LONGEST_RING):
+        if not has_moved(parts, leaning):
+            return False
+        k = parts.blocker[leaning]
+        beyond = parts.root[wiring.start[k]] + parts.root[wiring.end[k]] - leaning
+        if beyond in (leaning, root):
+            return beyond != leaning
+        leaning = beyond
+    return False
+
+
+@inner
 def move_floating_parts(laws: Laws, wiring: Wiring, state: State, parts: Floating, flow_slack: float) -> int:
     """Move each floating part to its first change of mode, and make that change. Returns how many were made."""
     for i in range(wiring.free):
@@ -138,6 +154,9 @@ def move_floating_parts(laws: Laws, wiring: Wiring, state: State, parts: Floatin
         for point in (wiring.start[k], wiring.end[k]):
             if parts.root[point] >= 0:
                 _offer_stop(laws, wiring, state, parts, k, parts.root[point], flow_slack)
+    for i in range(wiring.free):
+        if parts.root[i] == i and _leans_on_itself(wiring, parts, i):
+            parts.way[i] = UNMOVED
     changes = 0
     for i in range(wiring.free):
         root = parts.root[i]

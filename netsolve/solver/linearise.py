@@ -95,7 +95,7 @@ def linearise(
         elif 0.0 < device.upper < math.inf and state.curvature[k] == 0.0:
             # The first lossless controller on a header would take all its flow, and leave none to judge the rest by.
             drop = FIRST_DROP if starting else CONTROLLER_DAMPING * largest_error
-            conductance[k] = 1.0 / max(1.0 / conductance[k], drop / device.upper)
+            conductance[k] = 1.0 / max(1.0 / conductance[k], drop / max(device.upper, abs(flow[k])))
         rising_pumps += device.humped and slope[k] < -floor and flow[k] > 0.0
         if mode != OPEN:
             _, by_start, by_end = equation(device, mode, 0.0, 0.0, 0.0)
