@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from netsolve.model import schema
-from netsolve.model.fields import Field, Number
-from netsolve.model.quantities import MEASURES, Quantity
-from netsolve.model.tables import Either, Series, Table
-from netsolve.model.units import FACTORS, REFERENCE_STATES, si_unit
+from netsolve.schema.fields import Field, Number
+from netsolve.schema.quantities import MEASURES, Quantity
+from netsolve.schema.tables import Either, Series, Table
+from netsolve.schema.units import FACTORS, REFERENCE_STATES, si_unit
 
 INTRODUCTION = f"""# Key reference
 

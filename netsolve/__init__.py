@@ -9,15 +9,15 @@ from netsolve.report.pump_plots import plot_cost, plot_efficiency, plot_npsh, pl
 from netsolve.report.time_plots import plot_flows, plot_levels
 from netsolve.report.writing import write
 from netsolve.results.result import Result
-from netsolve.studies.economic import economic_diameter
 from netsolve.studies.over_time.run import Run
 from netsolve.studies.over_time.simulation import Simulation, simulate
-from netsolve.studies.pipe_sizing import size_pipe
-from netsolve.studies.pump_sizing import size_pump, size_pump_scenarios
-from netsolve.studies.selection import select_pump
+from netsolve.studies.sizing.economic import economic_diameter
+from netsolve.studies.sizing.pipe_sizing import size_pipe
+from netsolve.studies.sizing.pump_sizing import size_pump, size_pump_scenarios
+from netsolve.studies.sizing.selection import select_pump
+from netsolve.studies.sizing.system_curves import combined_curve, system_curve
 from netsolve.studies.steady import Solver, solve
 from netsolve.studies.sweeps.sweep import sweep
-from netsolve.studies.system_curves import combined_curve, system_curve
 
 __all__ = [
     "InputError",

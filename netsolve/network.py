@@ -18,9 +18,9 @@ from netsolve.model import paths, removal
 from netsolve.model.builder import Builder
 from netsolve.model.changes import changed_records
 from netsolve.model.derived import without_derived
-from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES
+from netsolve.schema.fields import Values
 
 if TYPE_CHECKING:
     import networkx as nx

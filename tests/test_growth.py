@@ -10,7 +10,7 @@ import pytest
 
 import netsolve
 from netsolve import InputError, Network, read
-from netsolve.studies.head_split import Paths
+from netsolve.studies.sizing.head_split import Paths
 
 PIPE = 'length = "1 m", diameter = "0.3 m", roughness = "0.05 mm"'
 

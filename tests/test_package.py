@@ -12,8 +12,8 @@ import netsolve
 
 ROOT = Path(__file__).parents[1]
 LAYERS = (
-    "errors", "compiled", "garbage", "progress", "physics", "model", "io", "network", "solver", "results", "studies",
-    "report", "cli",
+    "errors", "compiled", "jit", "collector", "progress", "physics", "schema", "fluids", "elements", "model", "io",
+    "network", "solver", "results", "studies", "report", "cli",
 )  # fmt: skip
 
 

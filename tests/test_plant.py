@@ -18,8 +18,8 @@ from netsolve import InputError
 from netsolve.physics import curves, tees
 from netsolve.physics.fittings import CATALOGUE
 from netsolve.physics.friction import METHODS
-from netsolve.solver.laws import EVERY, STEEP, evaluate
-from netsolve.solver.system import System
+from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.solver.system.system import System
 
 OIL = {"density": 900.0, "viscosity": 0.3}
 
@@ -350,7 +350,7 @@ def test_every_slope_is_the_derivative_of_its_loss(options, flow):
 
     def laws_at(q):
         system.state.flow[:] = q
-        evaluate(system.laws, system.wiring, system.state, EVERY, STEEP)
+        evaluate(system.laws, system.incidence, system.state, EVERY, STEEP)
         return system.state.loss.copy(), system.state.slope.copy()
 
     loss, slope = laws_at(flow)

@@ -11,7 +11,7 @@ from small import CURVE, NETWORKS, PIPE, network, warned
 
 import netsolve
 from netsolve import InputError, SolveError, size_pipe, size_pump
-from netsolve.studies.head_split import PARTS
+from netsolve.studies.sizing.head_split import PARTS
 
 matplotlib.use("agg")
 CATALOGUE = NETWORKS / "pump-catalogue.csv"

@@ -4,8 +4,8 @@ from pytest import approx
 from small import network
 
 import netsolve
-from netsolve.model import units
-from netsolve.model.numerals import Mistake, split_number
+from netsolve.schema import units
+from netsolve.schema.numerals import Mistake, split_number
 
 PINT = pint.UnitRegistry()
 IN_PINT = {

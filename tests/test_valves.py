@@ -10,8 +10,8 @@ from small import CURVE, PIPE, network, warned
 import netsolve
 from netsolve import SolveError
 from netsolve.solver.check import residuals
-from netsolve.solver.laws import EVERY, STEEP, evaluate
-from netsolve.solver.system import System
+from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.solver.system.system import System
 
 
 def valve(name, start, end, kind, setting, **more):
@@ -248,6 +248,6 @@ def test_the_final_check_catches_a_wrong_answer(spoil, flow_error, head_error):
     system.rewind()
     system.refresh()
     system.state.flow[0] = 0.01 + flow_error
-    system.state.head[0] = {"head": 44.5, "state": 50.0}.get(spoil, 45.0)  # 50 m fits the law of an open valve
-    evaluate(system.laws, system.wiring, system.state, EVERY, STEEP)
-    assert residuals(system.laws, system.wiring, system.state) == approx((flow_error, head_error), abs=1e-12)
+    system.state.potential[0] = {"head": 44.5, "state": 50.0}.get(spoil, 45.0)  # 50 m fits the law of an open valve
+    evaluate(system.laws, system.incidence, system.state, EVERY, STEEP)
+    assert residuals(system.laws, system.incidence, system.state) == approx((flow_error, head_error), abs=1e-12)

@@ -10,8 +10,9 @@ import pandas as pd
 import typer
 
 from netsolve.errors import InputError, suggestion
+from netsolve.fluids import liquids
 from netsolve.io.examples import examples
-from netsolve.physics import fittings, materials, properties, sizes, standards
+from netsolve.physics import fittings, materials, sizes, standards
 from netsolve.report import terminal
 
 
@@ -68,10 +69,10 @@ def list_names(
         lines = [(service, f"{velocity:g}", "m/s") for service, velocity in standards.USUAL_VELOCITIES.items()]
         terminal.print_lines(out, "Usual velocities, for size-pipe --velocity", lines)
     elif topic is Topic.fluids:
-        pure, oils, solutions = (sorted(set(names.values())) for names in properties.coolprop_names())
+        pure, oils, solutions = (sorted(set(names.values())) for names in liquids.coolprop_names())
         out.print(
             "water (by IAPWS)\n\nIn water, with a concentration by mass:\n"
-            + ", ".join([*properties.SOLUTIONS, *solutions])
+            + ", ".join([*liquids.SOLUTIONS, *solutions])
         )
         out.print(
             "\nPure, as a liquid or a gas:\n" + ", ".join(pure) + "\n\nHeat-transfer liquids:\n" + ", ".join(oils)

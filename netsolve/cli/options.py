@@ -14,9 +14,9 @@ from netsolve.io.tabular.cells import inline_table
 from netsolve.model import paths
 from netsolve.model.changes import changed_records, one_case, scenario_named
 from netsolve.model.model import Model
-from netsolve.model.numerals import Mistake
 from netsolve.model.overrides import Overrides
 from netsolve.network import Network, network_of
+from netsolve.schema.numerals import Mistake
 
 
 class Format(StrEnum):

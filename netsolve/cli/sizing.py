@@ -14,8 +14,8 @@ from netsolve.physics.sizes import size_named
 from netsolve.report import axes, datasheet, export, terminal
 from netsolve.report.pump_plots import plot_pump_curve
 from netsolve.results.result import frame_of
-from netsolve.studies import pipe_sizing, pump_sizing, selection
 from netsolve.studies.arguments import chosen
+from netsolve.studies.sizing import pipe_sizing, pump_sizing, selection
 
 Flow = Annotated[str | None, typer.Option(metavar="Q", help="The duty flow, such as '18 m3/h'.")]
 

@@ -9,11 +9,11 @@ from netsolve.io.tabular.grids import Sheet, as_text, csv_grid, with_decimal_mar
 from netsolve.io.text import read_text
 from netsolve.io.toml_reader import origin_of, parse_toml
 from netsolve.model.builder import read_units
-from netsolve.model.fields import Notation, Values, plain_key
 from netsolve.model.model import Model, Origin
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import PUMP, PUMP_CURVE
-from netsolve.model.tables import Mistakes, Table
+from netsolve.schema.fields import Notation, Values, plain_key
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.tables import Mistakes, Table
 
 ALONG_CURVE, OF_PUMP = ("flow", "head", "efficiency", "npshr"), ("rpm", "min_trim")
 TITLES = {key: key for key in ALONG_CURVE + OF_PUMP} | {

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from netsolve.collector import without_collection
 from netsolve.errors import InputError, few_searches
-from netsolve.garbage import without_collection
 from netsolve.io.inp.reader import read_inp
 from netsolve.io.inp.writer import inp_text
 from netsolve.io.saving import explained, save_bytes

@@ -9,10 +9,10 @@ from netsolve.errors import InputError
 from netsolve.io.census import matches, refuse_too_many
 from netsolve.io.text import read_text
 from netsolve.model.builder import build
-from netsolve.model.fields import plain_key
 from netsolve.model.model import PROGRAMS, Model, Origin
 from netsolve.model.overrides import Overrides
 from netsolve.model.schema import ELEMENTS
+from netsolve.schema.fields import plain_key
 
 DEEPEST_NESTING = 30
 PART = r"""(?:[\w-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""

@@ -8,16 +8,16 @@ from typing import Any
 from netsolve.errors import InputError, suggestion
 from netsolve.model.changes import read_changes
 from netsolve.model.consistency import end_mistakes, layout_problems, record_mistakes
-from netsolve.model.fields import Notation, Values, plain_key, shown
 from netsolve.model.logic import read_rule
 from netsolve.model.model import PROGRAMS, Key, Model, family_of
-from netsolve.model.numerals import Mistake
 from netsolve.model.overrides import places_of
 from netsolve.model.paths import flattened
-from netsolve.model.quantities import DIFFERENCE, MEASURES, Quantity
 from netsolve.model.schema import ELEMENTS, FORMAT, NODE_TABLES, SETTINGS, TABLES
-from netsolve.model.tables import Mistakes
-from netsolve.model.units import Unit
+from netsolve.schema.fields import Notation, Values, plain_key, shown
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import DIFFERENCE, MEASURES, Quantity
+from netsolve.schema.tables import Mistakes
+from netsolve.schema.units import Unit
 
 MOST_ELEMENTS = 10_000_000
 TOP_LEVEL = ("format", "title", "units", *TABLES, *PROGRAMS)

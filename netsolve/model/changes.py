@@ -12,11 +12,11 @@ from typing import Any
 from netsolve.errors import InputError, suggestion
 from netsolve.model import geometry, paths
 from netsolve.model.consistency import JUDGED_BY_FLUID, has_layout_rules, layout_faults, record_mistakes
-from netsolve.model.fields import Notation, Values
 from netsolve.model.model import Changes, Key, Model, Rule
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import ELEMENTS, LINK_TABLES, NODE_TABLES, TABLES
-from netsolve.model.tables import Mistakes
+from netsolve.schema.fields import Notation, Values
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.tables import Mistakes
 
 Records = dict[Key, Values]
 FLUID, OPTIONS = ("fluid", ""), ("options", "")

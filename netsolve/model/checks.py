@@ -3,10 +3,10 @@
 from inspect import signature
 from itertools import pairwise
 
-from netsolve.model.fields import Values
-from netsolve.model.numerals import Mistake
-from netsolve.model.quantities import Relative, number_of
 from netsolve.physics import pumps, sections
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Relative, number_of
 
 
 def _one_of(values: Values, *keys: str) -> None:

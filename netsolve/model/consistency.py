@@ -6,15 +6,15 @@ from itertools import chain
 from typing import NamedTuple
 
 from netsolve.errors import listing, name_suggestion
+from netsolve.fluids.medium import GasMedium, Medium
 from netsolve.model import checks, geometry
 from netsolve.model.derived import in_si
-from netsolve.model.fields import Values
-from netsolve.model.medium import GasMedium, Medium
 from netsolve.model.model import Model
-from netsolve.model.numerals import Mistake
 from netsolve.model.phases import phase_mistakes
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES
-from netsolve.model.tables import Table
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.tables import Table
 
 PRESSURES = ("pressure", "setting", "outlet_pressure", "rated_pressure")
 TEE_LEGS = 3

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
 
+from netsolve.fluids.medium import Medium
 from netsolve.model import geometry
-from netsolve.model.fields import Field, Notation, Values
-from netsolve.model.medium import Medium
-from netsolve.model.numerals import Mistake
-from netsolve.model.quantities import Quantity, Relative
 from netsolve.model.schema import TABLES
-from netsolve.model.tables import Either, Series, Table
 from netsolve.physics.valves import CV_PER_KV
+from netsolve.schema.fields import Field, Notation, Values
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Quantity, Relative
+from netsolve.schema.tables import Either, Series, Table
 
 RESTATING = {"pipes": ("diameter", "roughness"), "valves": ("cv",)}  # may stand beside the keys that they follow from
 

@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import Any
 
 from netsolve.errors import InputError, suggestion
-from netsolve.model.medium import GasMedium, Medium
+from netsolve.fluids.medium import GasMedium, Medium
 from netsolve.model.model import Model
-from netsolve.model.numerals import Mistake
-from netsolve.model.quantities import MEASURES, Quantity
-from netsolve.model.units import REFERENCE_STATES, Unit, si_unit, unit_named, with_datum
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import MEASURES, Quantity
+from netsolve.schema.units import REFERENCE_STATES, Unit, si_unit, unit_named, with_datum
 
 METRIC = {
     "diameter": "mm", "roughness": "mm", "flow": "m3/h", "mass_flow": "kg/h", "pressure": "bar", "power": "kW",

@@ -3,13 +3,13 @@
 from typing import Any
 
 from netsolve.model.display import as_written
-from netsolve.model.fields import Notation
 from netsolve.model.logic import written_rule
 from netsolve.model.model import Model
 from netsolve.model.paths import written_changes
-from netsolve.model.quantities import MEASURES
 from netsolve.model.schema import ELEMENTS, FORMAT, SETTINGS
-from netsolve.model.units import si_unit, unit_named, with_datum
+from netsolve.schema.fields import Notation
+from netsolve.schema.quantities import MEASURES
+from netsolve.schema.units import si_unit, unit_named, with_datum
 
 
 def notation_for_writing(model: Model, si: bool = False) -> Notation:

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from netsolve.model.fields import Values
 from netsolve.physics import materials, sections, sizes
 from netsolve.physics.fittings import CATALOGUE
+from netsolve.schema.fields import Values
 
 
 def section_of(pipe: Values) -> sections.Section:

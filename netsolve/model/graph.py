@@ -7,11 +7,11 @@ from typing import Any
 import networkx as nx
 
 from netsolve.errors import InputError
+from netsolve.fluids.medium import Medium
 from netsolve.model.derived import worked_out
-from netsolve.model.fields import Values
-from netsolve.model.medium import Medium
 from netsolve.model.model import Key, Model
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, TABLES
+from netsolve.schema.fields import Values
 
 
 class Attributes(dict[str, Any]):

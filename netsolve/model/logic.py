@@ -6,12 +6,12 @@ from typing import Any
 
 from netsolve.errors import InputError, suggestion
 from netsolve.model.changes import read_changes
-from netsolve.model.fields import Choice, Field, Flag, Notation, Number, plain_key
 from netsolve.model.model import Changes, Condition, Model, Rule
-from netsolve.model.numerals import Mistake
 from netsolve.model.paths import element_at, path_of, written_changes
-from netsolve.model.quantities import Quantity
 from netsolve.model.schema import HELD_PRESSURE, LINK_TABLES, NODE_TABLES, TABLES
+from netsolve.schema.fields import Choice, Field, Flag, Notation, Number, plain_key
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Quantity
 
 Clauses = tuple[tuple[Condition, ...], ...]
 TIME, FLOW, LEVEL = Quantity(measure="time", least=0), Quantity(measure="flow"), Quantity(measure="elevation")

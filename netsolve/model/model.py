@@ -8,11 +8,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from netsolve.model.fields import Notation, Values
-from netsolve.model.medium import WATER, Medium, medium_of
+from netsolve.fluids.medium import WATER, Medium, medium_of
 from netsolve.model.overrides import Overrides
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
-from netsolve.model.units import Unit
+from netsolve.schema.fields import Notation, Values
+from netsolve.schema.units import Unit
 
 PROGRAMS = ("scenarios", "controls", "rules")
 Key = tuple[str, str]  # a table and a name; the name is empty for a table of settings

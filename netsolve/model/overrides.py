@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any
 
-from netsolve.model.fields import Values, plain_key
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import FAMILIES, SETTINGS, TABLES
+from netsolve.schema.fields import Values, plain_key
+from netsolve.schema.numerals import Mistake
 
 
 class Overrides:

@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from netsolve.errors import InputError, name_suggestion, suggestion
+from netsolve.fluids.medium import GasMedium
 from netsolve.model.derived import derived_values, in_si
-from netsolve.model.fields import Notation, Values, plain_key
-from netsolve.model.medium import GasMedium
 from netsolve.model.model import Changes, Model, family_of
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import FAMILIES, SETTINGS, TABLES
-from netsolve.model.tables import Either, Named, Table
+from netsolve.schema.fields import Notation, Values, plain_key
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.tables import Either, Named, Table
 
 
 def element_at(model: Model, path: str) -> tuple[str, str, str]:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from netsolve.model.fields import Values
-from netsolve.model.numerals import Mistake
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
 
 LIQUID_TABLES = {"pumps": "Use a compressor.", "tanks": "Use a reservoir at a fixed pressure."}
 LIQUID_KEYS = {

@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.model.fields import Values
-from netsolve.model.medium import Medium
+from netsolve.fluids.medium import Medium
 from netsolve.physics import curves, pumps
+from netsolve.schema.fields import Values
 
 USUAL_RPM = 2900.0
 HUMP_MARGIN = 1e-5  # m; a pump at a dead head is at the foot of its hump, not on it

@@ -3,9 +3,9 @@
 import math
 
 from netsolve.compiled import Floats
-from netsolve.model.fields import Values
-from netsolve.model.medium import Medium
+from netsolve.fluids.medium import Medium
 from netsolve.physics import curves, sections, valves
+from netsolve.schema.fields import Values
 
 REGULATORS = ("prv", "psv", "fcv", "pbv")
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from netsolve.errors import InputError, listing, suggestion
-from netsolve.model.fields import Values, plain_key
 from netsolve.model.model import PROGRAMS, Key, Model
 from netsolve.model.schema import ELEMENTS, FAMILIES, LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
+from netsolve.schema.fields import Values, plain_key
 
 MOST_REFERRERS_SHOWN = 12
 

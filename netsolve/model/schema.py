@@ -6,12 +6,12 @@ from typing import Any
 
 from netsolve.errors import suggestion
 from netsolve.model import checks
-from netsolve.model.fields import Choice, Field, Flag, Notation, Number, Ratio, Text
-from netsolve.model.numerals import Mistake
-from netsolve.model.quantities import Quantity
-from netsolve.model.tables import Depending, Either, Named, Series, Table
 from netsolve.physics import fittings, friction, materials, sections, sizes, valves
 from netsolve.physics.conduits import FORMULAS
+from netsolve.schema.fields import Choice, Field, Flag, Notation, Number, Ratio, Text
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Quantity
+from netsolve.schema.tables import Depending, Either, Named, Series, Table
 
 FORMAT = 1
 NODE_TABLES = ("junctions", "reservoirs", "tanks", "boundaries")

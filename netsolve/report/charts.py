@@ -13,7 +13,7 @@ from netsolve.report.axes import BLUE, GREY, ORANGE, RED, axes_or_new, finish, l
 from netsolve.report.drawing import in_units
 from netsolve.results.columns import velocity_head
 from netsolve.results.result import Result
-from netsolve.studies.head_split import Paths
+from netsolve.studies.sizing.head_split import Paths
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

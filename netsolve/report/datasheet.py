@@ -5,7 +5,7 @@ from typing import Any
 
 from netsolve.model.display import Display, rounded
 from netsolve.report.formatting import PERCENTAGES
-from netsolve.studies.head_split import PARTS
+from netsolve.studies.sizing.head_split import PARTS
 
 Line = tuple[str, str, str]  # label, value, unit
 PUMP_LABELS = {

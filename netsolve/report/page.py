@@ -11,17 +11,17 @@ import numpy as np
 import pandas as pd
 
 from netsolve.errors import NetsolveError
+from netsolve.fluids.medium import GasMedium
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.display import rounded
-from netsolve.model.medium import GasMedium
 from netsolve.network import contents, network_of
 from netsolve.report import axes, charts, datasheet, pump_plots
 from netsolve.report.drawing import in_units, plot_network
 from netsolve.report.formatting import cells, printable, title_of, unit_of
 from netsolve.results.result import Result
 from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE
-from netsolve.studies.duty import PumpInPlace
-from netsolve.studies.pump_sizing import MEASURES, datasheet_at
+from netsolve.studies.sizing.duty import PumpInPlace
+from netsolve.studies.sizing.pump_sizing import MEASURES, datasheet_at
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,9 +13,9 @@ from netsolve.model.pump_curves import PumpCurves
 from netsolve.network import Network, model_of
 from netsolve.report.axes import BLUE, GREEN, GREY, ORANGE, RED, axes_or_new, display_for, finish
 from netsolve.studies.arguments import FLOW, argument
-from netsolve.studies.duty import Duty
-from netsolve.studies.pump_sizing import pump_in_place
-from netsolve.studies.system_curves import duty_for_curve, system_points, usual_flows
+from netsolve.studies.sizing.duty import Duty
+from netsolve.studies.sizing.pump_sizing import pump_in_place
+from netsolve.studies.sizing.system_curves import duty_for_curve, system_points, usual_flows
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

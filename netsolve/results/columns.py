@@ -10,7 +10,7 @@ from netsolve.model import geometry, ratings
 from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES
 from netsolve.physics.friction import METHODS, TURBULENT_FROM, kinetic_factor
 from netsolve.solver.answer import Answer
-from netsolve.solver.conditions import status_of
+from netsolve.solver.controls.conditions import status_of
 from netsolve.solver.outlets import CONSUMER, EMITTER, LEAK
 
 
@@ -54,7 +54,7 @@ class Nodes(Columns):
     @cached_property
     def potential(self) -> Floats:
         """What the solver found: the head, except that at a boundary it is static."""
-        potential = self.answer.head_by_point.take(self.answer.point[:-1])
+        potential = self.answer.potential_by_point.take(self.answer.point[:-1])
         potential[self.answer.isolated] = np.nan
         return potential
 

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from netsolve.model.medium import GasMedium
+from netsolve.fluids.medium import GasMedium
 from netsolve.results.columns import Columns, Links, Nodes
 from netsolve.results.gas import Compressors, GasLinks, GasNodes, GasPipes, GasValves
 from netsolve.results.machines import Pumps, Valves

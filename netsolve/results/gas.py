@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from netsolve.compiled import Flags, Floats
+from netsolve.fluids.medium import GasMedium
 from netsolve.model import geometry, ratings
-from netsolve.model.medium import GasMedium
 from netsolve.physics import valves
 from netsolve.results.columns import Links, Nodes
 from netsolve.results.machines import Valves

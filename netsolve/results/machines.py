@@ -12,7 +12,7 @@ from netsolve.model.pump_curves import PumpCurves
 from netsolve.physics import valves
 from netsolve.results.columns import Links
 from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD
-from netsolve.solver.conditions import switched_off
+from netsolve.solver.controls.conditions import switched_off
 
 
 class Pumps(Links):

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsolve.errors import InputError, suggestion
-from netsolve.model.fields import plain_key
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 from netsolve.results.frames import GAS, LIQUID, Frames
+from netsolve.schema.fields import plain_key
 from netsolve.solver.layout import Layout
 
 

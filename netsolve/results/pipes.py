@@ -13,7 +13,7 @@ from netsolve.physics.conduits import FORMULAS
 from netsolve.physics.friction import METHODS, TURBULENT_FROM
 from netsolve.results.columns import Links, velocity_head
 from netsolve.solver.branches import Branches
-from netsolve.solver.laws import EVERY, STEEP, add_tee_losses, wall_losses
+from netsolve.solver.hydraulics.laws import EVERY, STEEP, add_tee_losses, wall_losses
 from netsolve.solver.layout import Bores
 from netsolve.solver.lines import derive, head_per_k
 

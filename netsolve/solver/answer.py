@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 from netsolve.compiled import Flags, Floats, Indices
 from netsolve.solver.arrays import Records
-from netsolve.solver.balance import Convergence
+from netsolve.solver.hydraulics.balance import Convergence
 from netsolve.solver.layout import Layout
 from netsolve.solver.outlets import Outlets
-from netsolve.solver.system import System
+from netsolve.solver.system.system import System
 
 
 class Answer(NamedTuple):
@@ -17,7 +17,7 @@ class Answer(NamedTuple):
     mode: Any
     lower: Floats
     upper: Floats
-    head_by_point: Floats
+    potential_by_point: Floats
     point: Indices
     isolated: Flags
     requested: Floats
@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 def answer_of(system: System, convergence: Convergence, keep: bool = True) -> Answer:
     """Without `keep` nothing is copied, and the answer is good only until the system next changes."""
     state = system.state
-    flow, mode, head = state.flow, state.judged_mode, state.head
+    flow, mode, head = state.flow, state.judged_mode, state.potential
     if keep:
         flow, mode, head = flow.copy(), mode.copy(), head.copy()
     system.lent |= keep

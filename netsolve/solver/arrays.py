@@ -75,7 +75,7 @@ class Laws(NamedTuple):
     z: Floats  # a gas's compressibility, as a curve by pressure
 
 
-class Wiring(NamedTuple):
+class Incidence(NamedTuple):
     """Which points each branch joins, and what is drawn from each point."""
 
     start: Indices
@@ -89,7 +89,7 @@ class State(NamedTuple):
     """An answer in the making."""
 
     flow: Floats
-    head: Floats
+    potential: Floats  # by point: a liquid's head, or a gas's squared pressure
     mode: NDArray[np.int8]
     judged_mode: NDArray[np.int8]  # as the check finds it from the flows and heads, whatever led to them
     loss: Floats
@@ -106,7 +106,7 @@ class State(NamedTuple):
 
 def new_state(branches: int, points: int) -> State:
     arrays: dict[str, Any] = {name: np.zeros(branches) for name in State._fields}
-    arrays |= {name: np.zeros(points) for name in ("head", "surplus")}
+    arrays |= {name: np.zeros(points) for name in ("potential", "surplus")}
     arrays |= {name: np.zeros(branches, dtype=np.int8) for name in ("mode", "judged_mode")}
     arrays |= {name: np.ones(branches) for name in ("by_start", "by_end")}
     return State(**arrays)

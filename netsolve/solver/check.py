@@ -6,9 +6,9 @@ It reads flows and heads, and never the modes that the solver has chosen.
 import math
 
 from netsolve.compiled import inlined, kernel
-from netsolve.solver.arrays import HOLDING, NOTHING, OPEN, Laws, Record, State, Wiring
-from netsolve.solver.modes import equation, limit_at, regulates, ruling_drive
-from netsolve.solver.reductions import largest_size
+from netsolve.solver.arrays import HOLDING, NOTHING, OPEN, Incidence, Laws, Record, State
+from netsolve.solver.hydraulics.states import equation, limit_at, regulates, ruling_drive
+from netsolve.solver.linear.reductions import largest_size
 
 FLOW_TOLERANCE = 1e-8  # m³/s
 HEAD_TOLERANCE = 1e-5  # m
@@ -56,22 +56,22 @@ def judged_mode(device: Record, flow: float, start: float, end: float, loss: flo
 
 
 @kernel
-def residuals(laws: Laws, wiring: Wiring, state: State) -> tuple[float, float]:
+def residuals(laws: Laws, incidence: Incidence, state: State) -> tuple[float, float]:
     """Fill `surplus`, `error` and `judged_mode`, and return the largest errors. The laws must be freshly evaluated."""
-    flow, head, surplus, error = state.flow, state.head, state.surplus, state.error
+    flow, head, surplus, error = state.flow, state.potential, state.surplus, state.error
     for i in range(surplus.size):
-        surplus[i] = -wiring.demand[i]
+        surplus[i] = -incidence.demand[i]
     for k in range(flow.size):
-        surplus[wiring.start[k]] -= flow[k]
-        surplus[wiring.end[k]] += flow[k]
-        error[k] = abs(head[wiring.start[k]] - head[wiring.end[k]] - state.loss[k])
+        surplus[incidence.start[k]] -= flow[k]
+        surplus[incidence.end[k]] += flow[k]
+        error[k] = abs(head[incidence.start[k]] - head[incidence.end[k]] - state.loss[k])
         state.judged_mode[k] = OPEN
     for k in laws.special:
-        start, end = head[wiring.start[k]], head[wiring.end[k]]
+        start, end = head[incidence.start[k]], head[incidence.end[k]]
         error[k] = violation(laws.devices[k], flow[k], start, end, state.loss[k])
         state.judged_mode[k] = judged_mode(laws.devices[k], flow[k], start, end, state.loss[k])
     for k in range(flow.size):
         error[k] += UNCHECKABLE * abs(state.loss[k]) * (flow[k] != 0.0)
-    worst_flow = largest_size(surplus[: wiring.free])
+    worst_flow = largest_size(surplus[: incidence.free])
     worst_head = largest_size(error)
     return math.inf if math.isnan(worst_flow) else worst_flow, math.inf if math.isnan(worst_head) else worst_head

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from netsolve.fluids.medium import GasMedium
 from netsolve.model import geometry, ratings
-from netsolve.model.medium import GasMedium
 from netsolve.solver import arrays
 from netsolve.solver.branches import Branches
 from netsolve.solver.layout import Layout

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats, Indices
-from netsolve.model.fields import Values
-from netsolve.model.medium import Medium
+from netsolve.fluids.medium import Medium
 from netsolve.model.model import Model
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+from netsolve.schema.fields import Values
 
 Row = int | np.integer
 

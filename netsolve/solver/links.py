@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
+from netsolve.fluids.medium import GasMedium
 from netsolve.model import geometry, ratings
-from netsolve.model.fields import Values
-from netsolve.model.medium import GasMedium
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.physics import curves, sections, valves
+from netsolve.schema.fields import Values
 from netsolve.solver import arrays
 from netsolve.solver.branches import USUAL_FLOW, USUAL_VELOCITY, Branches
 from netsolve.solver.gas_links import make_compressible, write_compressor

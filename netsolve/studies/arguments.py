@@ -7,11 +7,11 @@ import pandas as pd
 from netsolve.errors import InputError, listing, suggestion
 from netsolve.model.derived import resolved
 from netsolve.model.display import Display
-from netsolve.model.fields import Field, shown
 from netsolve.model.model import Model
-from netsolve.model.numerals import Mistake
-from netsolve.model.quantities import Quantity
 from netsolve.model.schema import KINDS
+from netsolve.schema.fields import Field, shown
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Quantity
 
 FLOW = Quantity(measure="flow", above=0)
 

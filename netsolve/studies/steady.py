@@ -4,19 +4,19 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
+from netsolve.collector import without_collection
 from netsolve.errors import SolveError
-from netsolve.garbage import without_collection
 from netsolve.model import paths
 from netsolve.model.changes import changed_records, in_scenario, one_case
-from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
 from netsolve.network import Network, model_of
 from netsolve.results.result import Result
+from netsolve.schema.fields import Values
 from netsolve.solver.answer import Answer, answer_of
-from netsolve.solver.balance import balance, method_named
-from netsolve.solver.conditions import Moment
-from netsolve.solver.switchboard import Switchboard
-from netsolve.solver.system import System
+from netsolve.solver.controls.conditions import Moment
+from netsolve.solver.controls.controller import Controller
+from netsolve.solver.hydraulics.balance import balance, method_named
+from netsolve.solver.system.system import System
 from netsolve.studies.turns import TakesTurns, in_turn
 
 
@@ -27,7 +27,7 @@ class Steady:
     def __init__(self, model: Model, method: str = "newton", like: System | None = None) -> None:
         self.method = method_named(method)
         self.system = System(model.copy(), like)
-        self.switchboard = Switchboard(self.system)
+        self.controller = Controller(self.system)
 
     @property
     def model(self) -> Model:
@@ -37,18 +37,18 @@ class Steady:
         """Take in checked records."""
         before, self.system = self.system, self.system.changed(records)
         if self.system is not before or self.model.controls or self.model.rules or self.model.tables["patterns"]:
-            self.switchboard = Switchboard(self.system)
+            self.controller = Controller(self.system)
 
     def solve(self, warm: bool = True, keep: bool = True) -> Answer:
         system = self.system
         system.warm &= warm
         system.rewind()
         moment = Moment(0.0, system.levels)
-        self.switchboard.log.clear()
-        self.switchboard.before_solving(moment)
-        done = self.switchboard.solve(moment, partial(balance, system, afresh_if_rivals=True), self.method)
-        if hunting := self.switchboard.hunting:
-            raise SolveError(self.switchboard.hunting_text(), {system.layout.links[switch.link] for switch in hunting})
+        self.controller.log.clear()
+        self.controller.before_solving(moment)
+        done = self.controller.solve(moment, partial(balance, system, afresh_if_rivals=True), self.method)
+        if hunting := self.controller.hunting:
+            raise SolveError(self.controller.hunting_text(), {system.layout.links[switch.link] for switch in hunting})
         return answer_of(system, done, keep)
 
 

@@ -8,10 +8,10 @@ from netsolve.errors import name_suggestion
 from netsolve.io.inp.scales import Scales
 from netsolve.io.inp.sections import Row, Sections
 from netsolve.model.builder import Builder
-from netsolve.model.fields import Values
 from netsolve.model.model import Model, family_of
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import ELEMENTS, LINK_TABLES, NODE_TABLES, SETTINGS
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
 
 # The keys that a row gives as numbers, by their position in it.
 NUMBERS = {

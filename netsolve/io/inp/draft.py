@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from netsolve.errors import listing
 from netsolve.io.inp import scales
 from netsolve.model.display import as_written
-from netsolve.model.fields import Values
 from netsolve.model.model import Model
-from netsolve.model.quantities import exact_number
-from netsolve.model.units import Unit
+from netsolve.schema.fields import Values
+from netsolve.schema.quantities import exact_number
+from netsolve.schema.units import Unit
 
 LONGEST_NAME = 31
 

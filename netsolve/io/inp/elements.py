@@ -5,9 +5,9 @@ from contextlib import suppress
 from netsolve.errors import suggestion
 from netsolve.io.inp.context import Reading
 from netsolve.io.inp.sections import Row, number_in, stem_of
-from netsolve.model.fields import Values
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import LINK_TABLES, PIPE
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
 
 VALVE_TYPES = {
     "PRV": "prv",

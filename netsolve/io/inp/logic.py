@@ -8,8 +8,8 @@ from netsolve.io.inp.context import Reading
 from netsolve.io.inp.elements import command_of, setting_of
 from netsolve.io.inp.sections import Row, stem_of
 from netsolve.model.model import Changes, Condition, Rule
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import TABLES
+from netsolve.schema.numerals import Mistake
 
 RELATIONS = {
     "=": "=",

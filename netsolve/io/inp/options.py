@@ -6,8 +6,8 @@ from netsolve.errors import suggestion
 from netsolve.io.inp import scales
 from netsolve.io.inp.context import Reading
 from netsolve.io.inp.sections import Row, stem_of
-from netsolve.model.fields import Values
-from netsolve.model.numerals import Mistake
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
 
 # They steer EPANET's own iteration, its water quality or its files.
 WITHOUT_EFFECT = (

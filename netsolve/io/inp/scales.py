@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from netsolve.model.units import FACTORS, FOOT, INCH, PSI, Unit, unit_named
+from netsolve.schema.units import FACTORS, FOOT, INCH, PSI, Unit, unit_named
 
 US_FLOWS = {"CFS": "cfs", "GPM": "gpm", "MGD": "MGD", "IMGD": "IMGD", "AFD": "AFD"}
 FLOWS = US_FLOWS | {"LPS": "L/s", "LPM": "L/min", "MLD": "MLD", "CMH": "m3/h", "CMD": "m3/d", "CMS": "m3/s"}

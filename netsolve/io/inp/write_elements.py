@@ -6,10 +6,10 @@ import numpy as np
 
 from netsolve.io.inp.draft import Draft, number
 from netsolve.model import geometry, ratings
-from netsolve.model.fields import Values
 from netsolve.model.pump_curves import PumpCurves
 from netsolve.physics import curves, fittings, sections, valves
 from netsolve.physics.vessels import horizontal_volume
+from netsolve.schema.fields import Values
 
 POINTS = 41  # with which a smooth curve is drawn
 USUAL_BORE, NO_LENGTH, NO_TOP = 0.1, 1e-3, 100.0  # m, where EPANET wants a figure that the network has not

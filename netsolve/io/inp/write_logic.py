@@ -6,7 +6,7 @@ from netsolve.io.inp.draft import Draft, clock, number
 from netsolve.io.inp.write_elements import is_positional, setting_text
 from netsolve.model import geometry
 from netsolve.model.model import Changes, Condition, Rule
-from netsolve.model.numerals import Mistake
+from netsolve.schema.numerals import Mistake
 
 OBJECTS = {"junctions": "JUNCTION", "tanks": "TANK", "pipes": "PIPE", "pumps": "PUMP", "valves": "VALVE"}
 WORDS = {

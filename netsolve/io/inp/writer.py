@@ -5,8 +5,8 @@ from netsolve.io.inp import scales, write_elements, write_logic
 from netsolve.io.inp.draft import Draft, clock, number
 from netsolve.io.inp.sections import HYDRAULIC, OTHER
 from netsolve.model.model import Model
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+from netsolve.schema.numerals import Mistake
 
 TIMES = {
     "duration": "Duration", "step": "Hydraulic Timestep", "pattern_step": "Pattern Timestep",

@@ -12,11 +12,11 @@ from netsolve.io.tabular.columns import OTHER_TITLES
 from netsolve.io.tabular.excel import read_sheets
 from netsolve.io.tabular.grids import Column, Grid, Sheet, as_text, csv_grid, with_decimal_mark
 from netsolve.model import paths
-from netsolve.model.fields import plain_key, shown
 from netsolve.model.model import Model
-from netsolve.model.numerals import Measured, Mistake
-from netsolve.model.quantities import Quantity
 from netsolve.model.schema import TABLES
+from netsolve.schema.fields import plain_key, shown
+from netsolve.schema.numerals import Measured, Mistake
+from netsolve.schema.quantities import Quantity
 
 NAME = "case"
 NOTES = ("notes", *OTHER_TITLES["notes"].split())

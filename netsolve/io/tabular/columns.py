@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from netsolve.model.fields import Field, Flag, Number, Text, plain_key
 from netsolve.model.schema import ELEMENTS, JUNCTION, LINK_TABLES, NODE_TABLES, SETTINGS
-from netsolve.model.tables import Either, Named, Series, Table
+from netsolve.schema.fields import Field, Flag, Number, Text, plain_key
+from netsolve.schema.tables import Either, Named, Series, Table
 
 NAME = Text("Its name.", required=True)
 OTHER_TITLES = {

@@ -15,7 +15,7 @@ from netsolve.io.census import matches
 from netsolve.io.saving import explained
 from netsolve.io.tabular.grids import cell_name
 from netsolve.io.text import read_bytes
-from netsolve.model.numerals import Measured
+from netsolve.schema.numerals import Measured
 
 LARGEST_UNPACKED = 2**31  # bytes
 DENSEST_PACKING = 200  # of more than 50 MB; real workbooks pack about tenfold

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 from netsolve.errors import InputError
 from netsolve.io.census import matches
 from netsolve.io.text import read_text
-from netsolve.model.numerals import Measured, Mistake, split_number
-from netsolve.model.units import unit_named
+from netsolve.schema.numerals import Measured, Mistake, split_number
+from netsolve.schema.units import unit_named
 
 HEADER_WITHIN = 40  # rows
 LONGEST_HEAD = 200_000  # characters searched for the header

@@ -9,11 +9,11 @@ from netsolve.io.tabular import cells
 from netsolve.io.tabular.columns import READ_SHEETS, SETTING_KEYS, sheet_named, spelled_plainly, titles_of
 from netsolve.io.tabular.grids import Column, Grid, KeyOf, Sheet, as_text, cell_name, columns_of
 from netsolve.model.builder import build, check_format
-from netsolve.model.fields import Number, Values, shown
 from netsolve.model.model import Model, Origin
-from netsolve.model.numerals import Mistake
 from netsolve.model.overrides import Overrides
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES
+from netsolve.schema.fields import Number, Values, shown
+from netsolve.schema.numerals import Mistake
 
 GUIDE = "read me"
 NAMES = ("name", "from", "to", "junction", "pattern", "price_pattern", "tee.branch")

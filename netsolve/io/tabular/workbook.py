@@ -11,10 +11,10 @@ from netsolve.io.tabular.excel import MOST_ROWS, Workbook, count_rows_in, most_r
 from netsolve.io.tabular.grids import Grid, cell_name, guarded, with_decimal_mark
 from netsolve.io.tabular.reading import GUIDE, NAMES, empty_model, model_from, sheet_for
 from netsolve.io.tabular.writing import Table, tables_of
-from netsolve.model.fields import Choice
 from netsolve.model.model import Model
 from netsolve.model.overrides import Overrides
 from netsolve.model.schema import ELEMENTS, KINDS
+from netsolve.schema.fields import Choice
 
 HOW_TO = (
     "Each sheet is one kind of element, and each row one element. Leave a cell blank for its default.",

@@ -8,11 +8,11 @@ from netsolve.io.tabular.cells import cell_of
 from netsolve.io.tabular.columns import SETTING_KEYS, SHEETS
 from netsolve.io.toml_writer import inline
 from netsolve.model.document import document_of, notation_for_writing
-from netsolve.model.fields import Field, Notation, Number
 from netsolve.model.model import Changes, Model
-from netsolve.model.quantities import Quantity
 from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Roughness
-from netsolve.model.tables import Depending, Series
+from netsolve.schema.fields import Field, Notation, Number
+from netsolve.schema.quantities import Quantity
+from netsolve.schema.tables import Depending, Series
 
 # Columns that a template offers even where nothing uses them yet.
 USUAL = {

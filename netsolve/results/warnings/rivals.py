@@ -10,8 +10,8 @@ from netsolve.model.display import Display
 from netsolve.results.frames import Frames
 from netsolve.results.warnings.notice import Notice
 from netsolve.solver.arrays import AT_LOWER, AT_UPPER, CHOKED, HOLDING
-from netsolve.solver.reach import components
-from netsolve.solver.rivals import tie_loops
+from netsolve.solver.hydraulics.rivals import tie_loops
+from netsolve.solver.system.connectivity import components
 
 
 def _ties(frames: Frames) -> dict[int, tuple[int, int]]:

@@ -7,8 +7,8 @@ from typing import Any
 from netsolve.errors import InputError
 from netsolve.model.model import Model
 from netsolve.model.schema import TIME
-from netsolve.model.units import DAY, HOUR
-from netsolve.solver.switchboard import Switchboard
+from netsolve.schema.units import DAY, HOUR
+from netsolve.solver.controls.controller import Controller
 from netsolve.studies.arguments import argument
 
 ROUND_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
@@ -70,17 +70,17 @@ class Clock:
     def next_rule_test(self, time: float) -> float:
         return _next_multiple(time, self.rule_step)
 
-    def next_stop(self, time: float, board: Switchboard) -> float:
+    def next_stop(self, time: float, controller: Controller) -> float:
         """The next report, change of pattern, timed control or rule, or the end."""
         stop = min(self.duration, max(_next_multiple(time, self.report_step, self.report_origin), self.report_origin))
         if self.has_patterns:
             stop = min(stop, _next_multiple(time, self.pattern_step, -self.pattern_start))
-        for when in board.times[bisect_right(board.times, time) :] if board.times else ():
-            if when >= stop or board.acts_at("time", when):
+        for when in controller.times[bisect_right(controller.times, time) :] if controller.times else ():
+            if when >= stop or controller.acts_at("time", when):
                 stop = min(stop, when)
                 break
-        for when in board.clock_times:
+        for when in controller.clock_times:
             due = _next_multiple(time, DAY, when - self.start_clock)
-            if due < stop and board.acts_at("clock", when):
+            if due < stop and controller.acts_at("clock", when):
                 stop = due
         return self.duration if self.duration - stop < 1e-9 * self.report_step else stop

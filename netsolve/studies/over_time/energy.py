@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.model.fields import Values
 from netsolve.model.pump_curves import PumpCurves
-from netsolve.solver.system import System
+from netsolve.schema.fields import Values
+from netsolve.solver.system.system import System
 
 MEASURES = {
     "energy": "energy", "hydraulic_energy": "energy", "cost": "", "starts": "", "running_time": "time",
@@ -38,9 +38,9 @@ class Meter:
         if system is not self._system or len(self._batch) >= BATCH:
             self.add_up()
             self._system = system
-        rows, head, wiring = self.rows, system.state.head, system.wiring
+        rows, head, incidence = self.rows, system.state.potential, system.incidence
         self._batch.append((
-            seconds, system.state.flow[rows].copy(), head.take(wiring.start[rows]), head.take(wiring.end[rows]),
+            seconds, system.state.flow[rows].copy(), head.take(incidence.start[rows]), head.take(incidence.end[rows]),
             system.layout.link_records[rows], system.pattern_factors,
         ))  # fmt: skip
 

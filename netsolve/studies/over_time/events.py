@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 from netsolve.model.derived import resolved
 from netsolve.model.display import Display, as_written
-from netsolve.model.fields import Values
 from netsolve.model.logic import when_text
-from netsolve.model.quantities import Quantity
 from netsolve.model.schema import TABLES
-from netsolve.solver.conditions import BoundRule, switched_off
+from netsolve.schema.fields import Values
+from netsolve.schema.quantities import Quantity
+from netsolve.solver.controls.conditions import BoundRule, switched_off
+from netsolve.solver.controls.controller import Switch
 from netsolve.solver.layout import Layout
-from netsolve.solver.switchboard import Switch
 
 COMMANDED_KEYS = ("status", "speed", "setting", "opening")
 

@@ -8,15 +8,15 @@ import numpy as np
 
 from netsolve.compiled import Flags, Floats
 from netsolve.errors import SolveError
-from netsolve.model.fields import Values
 from netsolve.model.model import Key, Model
+from netsolve.schema.fields import Values
 from netsolve.solver.arrays import AT_LOWER
-from netsolve.solver.balance import Convergence, balance
 from netsolve.solver.check import FLOW_TOLERANCE
-from netsolve.solver.conditions import Moment
-from netsolve.solver.shortcuts import Place
-from netsolve.solver.switchboard import Switch, Switchboard
-from netsolve.solver.system import System
+from netsolve.solver.controls.conditions import Moment
+from netsolve.solver.controls.controller import Controller, Switch
+from netsolve.solver.hydraulics.balance import Convergence, balance
+from netsolve.solver.hydraulics.case_arrays import Place
+from netsolve.solver.system.system import System
 from netsolve.studies.over_time.events import COMMANDED_KEYS, Event, worded
 from netsolve.studies.over_time.tanks import Tanks
 
@@ -38,7 +38,7 @@ class Process:
         self.tank_events: list[Event] = []
 
     def _bind(self) -> None:
-        self.board, self.tanks = Switchboard(self.system), Tanks(self.system)
+        self.controller, self.tanks = Controller(self.system), Tanks(self.system)
 
     def moment(self) -> Moment:
         return self.moment_with(self.volume, self.levels)
@@ -66,20 +66,20 @@ class Process:
         self._find_limits()
         self.system.set_time(self.time, self.levels, self.full & ~self.tanks.overflows, self.empty)
         moment = self.moment()
-        self.board.before_solving(moment)
+        self.controller.before_solving(moment)
         self.passing = (
             set()
             if self.like_epanet
             else set(np.flatnonzero(self.empty | (self.full & ~self.tanks.overflows)).tolist())
         )
-        self.convergence = self.board.solve(moment, self._balance)
+        self.convergence = self.controller.solve(moment, self._balance)
         self.since = self.time
         self.note_switches()
 
     def note_switches(self) -> None:
-        if self.board.log:
-            self.switches += [(self.time, switch) for switch in self.board.log]
-            self.board.log.clear()
+        if self.controller.log:
+            self.switches += [(self.time, switch) for switch in self.controller.log]
+            self.controller.log.clear()
 
     def _find_limits(self) -> None:
         tanks, room, spare = self.tanks, self.tanks.most - self.volume, self.volume - self.tanks.least
@@ -169,10 +169,10 @@ class Process:
         self.system = system = before.changed(records)
         for name, record in in_force.items():
             self._command_again(name, record, given)
-        period = self.board.patterned_period
+        period = self.controller.patterned_period
         self._bind()
         if not any(table == "patterns" or (table, key) == ("pumps", "pattern") for table, _, key in given):
-            self.board.patterned_period = period
+            self.controller.patterned_period = period
         volume = self.volume.copy()
         for (table, name), record in records.items():
             if table == "tanks" and ((table, name, "level") in given or not self.time):

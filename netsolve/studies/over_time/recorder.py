@@ -16,7 +16,7 @@ from netsolve.solver.answer import Answer, answer_of
 from netsolve.studies.over_time.process import Process
 
 TANK_MEASURES = {"level": "elevation", "volume": "volume", "inflow": "flow", "spill": "volume"}
-MOST_WITNESSES, MOST_SAMPLES = 200, 100
+MOST_STATES, MOST_SAMPLES = 200, 100
 ROW_OVERHEAD = 2500  # bytes of Python objects
 
 
@@ -33,7 +33,7 @@ def memory() -> float:
 class Recorder:
     """A whole answer for each report time, or only the figures that `record` names.
 
-    For warnings it also keeps witnesses: the first answer with each set of modes, and the one of lowest pressure.
+    For warnings it also keeps samples: the first answer with each set of modes, and the one of lowest pressure.
     """
 
     def __init__(self, process: Process, reports: int, record: Iterable[str] | None) -> None:
@@ -60,23 +60,23 @@ class Recorder:
         self.times: list[float] = []
         self.rows: list[Any] = []  # an Answer, or an array for each output
         self.tank_rows: list[tuple[Floats, ...]] = []
-        self.witnesses: dict[object, tuple[float, Answer]] = {}
+        self.samples: dict[object, tuple[float, Answer]] = {}
         self._sample_every = max(reports // MOST_SAMPLES, 1)
         self._lowest, self._heights_of, self._heights = np.inf, np.zeros(0), np.zeros(0)
 
     def see(self, process: Process, reporting: bool) -> None:
         system, time = process.system, process.time
         if self._heights_of is not system.layout.elevation:
-            self._heights_of, self._heights = system.layout.elevation, np.zeros(system.wiring.free)
-            self._heights[system.point[: system.wiring.free]] = system.layout.elevation[: system.wiring.free]
-        above = system.state.head[: system.wiring.free] - self._heights
+            self._heights_of, self._heights = system.layout.elevation, np.zeros(system.incidence.free)
+            self._heights[system.point[: system.incidence.free]] = system.layout.elevation[: system.incidence.free]
+        above = system.state.potential[: system.incidence.free] - self._heights
         lowest = above[above.argmin()] if above.size else np.inf
         reasons: list[object] = []
         if lowest < self._lowest:
             self._lowest, reasons = lowest, ["lowest"]
-        if len(self.witnesses) < MOST_WITNESSES:
+        if len(self.samples) < MOST_STATES:
             modes = hash((system.state.mode.take(system.laws.special).tobytes(), system.laws.special.size))
-            reasons += [modes] if modes not in self.witnesses else []
+            reasons += [modes] if modes not in self.samples else []
         if reporting and self.times and self.times[-1] == time:  # the network was changed at this time
             del self.times[-1], self.rows[-1], self.tank_rows[-1]
         if reporting and len(self.times) % self._sample_every == 0:
@@ -84,7 +84,7 @@ class Recorder:
         if not reasons and not reporting:
             return
         answer = answer_of(system, process.convergence, keep=bool(reasons) or self.outputs is None)
-        self.witnesses.update(dict.fromkeys(reasons, (time, answer)))
+        self.samples.update(dict.fromkeys(reasons, (time, answer)))
         if reporting:
             self.times.append(time)
             self.tank_rows.append((process.levels, process.volume, process.inflow, process.spill))

@@ -60,9 +60,9 @@ class Run:
     ) -> None:
         self._layout, self._tank_names = process.system.layout, process.tanks.names
         self._times, self._rows, self._tank_rows = list(recorder.times), list(recorder.rows), list(recorder.tank_rows)
-        self._outputs, self._witnesses, self._notices = (
+        self._outputs, self._samples, self._notices = (
             recorder.outputs,
-            list(recorder.witnesses.values()),
+            list(recorder.samples.values()),
             list(notices),
         )
         self._pump_names, self._totals, self._peak = meter.names, meter.columns(), meter.peak
@@ -160,7 +160,7 @@ class Run:
         shown = self._shown if self._converted else None
         seen = [
             (time, notice)
-            for time, answer in dict(self._witnesses).items()
+            for time, answer in dict(self._samples).items()
             for notice in notices_of(Frames(answer), shown)
         ]
         grouped: dict[tuple[str, ...], list[Any]] = {}

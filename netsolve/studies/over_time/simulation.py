@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from netsolve.collector import without_collection
 from netsolve.errors import InputError, SolveError
-from netsolve.garbage import without_collection
 from netsolve.model import paths
 from netsolve.model.changes import changed_records, one_case
 from netsolve.model.schema import TIME
@@ -155,9 +155,9 @@ class Simulation(TakesTurns):
         self._timing_errors(process.settle)
         self._settled = True
         self._recorder.see(process, self._clock.reports_at(process.time))
-        if process.board.hunting:
-            name = process.system.layout.links[process.board.hunting[0].link]
-            self._notices.append((process.time, Notice(name, "chatter", process.board.hunting_text())))
+        if process.controller.hunting:
+            name = process.system.layout.links[process.controller.hunting[0].link]
+            self._notices.append((process.time, Notice(name, "chatter", process.controller.hunting_text())))
 
     def _advance(self, until: float) -> None:
         process = self._process

@@ -8,7 +8,7 @@ import numpy as np
 
 from netsolve.compiled import Flags, Floats
 from netsolve.errors import SolveError
-from netsolve.solver.switchboard import Orders
+from netsolve.solver.controls.controller import Orders
 from netsolve.studies.over_time.clock import Clock
 from netsolve.studies.over_time.energy import Meter
 from netsolve.studies.over_time.integrator import Integrator
@@ -22,12 +22,16 @@ class Marks:
     """The volumes at which something happens in each tank, on the way up and on the way down."""
 
     def __init__(self, process: Process) -> None:
-        board, tanks = process.board, process.tanks
-        self.board, self.controls = board, board.on_level
-        tests = [control.clauses[0][0] for control in board.on_level]
+        controller, tanks = process.controller, process.tanks
+        self.controller, self.controls = controller, controller.on_level
+        tests = [control.clauses[0][0] for control in controller.on_level]
         if not process.like_epanet:
             tests += [
-                test for rule in board.rules for clause in rule.clauses for test in clause if test.quantity == "level"
+                test
+                for rule in controller.rules
+                for clause in rule.clauses
+                for test in clause
+                if test.quantity == "level"
             ]
         marks = [(test.tank, test.value, 1 if test.relation[0] == ">" else -1) for test in tests]
         marks += [(tank, level, -way) for tank, level, way in marks[len(self.controls) :]]
@@ -49,7 +53,7 @@ class Marks:
     def matters(self, n: int, ignoring_switches: bool) -> bool:
         if n >= self.switches:
             return True
-        return not ignoring_switches and (n >= len(self.controls) or self.board.would_change(self.controls[n]))
+        return not ignoring_switches and (n >= len(self.controls) or self.controller.would_change(self.controls[n]))
 
 
 class Stepper:
@@ -61,9 +65,9 @@ class Stepper:
 
     def advance(self, until: float) -> None:
         process, clock = self.process, self.clock
-        if self.marks.board is not process.board:
+        if self.marks.controller is not process.controller:
             self.marks = Marks(process)
-        stop = min(until, clock.next_stop(process.time, process.board))
+        stop = min(until, clock.next_stop(process.time, process.controller))
         if step := min(clock.step or math.inf, self.dwell) if self.dwell else clock.step:
             self._straight(stop if stop - process.time < step * (1 + 1e-9) else process.time + step)
         elif process.volume.size:
@@ -88,7 +92,7 @@ class Stepper:
                     stop = min(max(start + seconds[n], math.nextafter(start, math.inf)), stop)
                     reached = -1 if rounded[n] else due[n]
                     break
-        if process.like_epanet and process.board.rules:
+        if process.like_epanet and process.controller.rules:
             early = self._first_rule_to_act(stop)
             if early < stop:
                 stop, reached = early, -1
@@ -107,9 +111,9 @@ class Stepper:
         while process.time < stop and not orders:
             process.since, time = process.time, min(self.clock.next_rule_test(process.time), stop)
             process.move_to(time, volume + process.inflow * (time - start))
-            orders = process.board.due_by_rule(process.moment())
+            orders = process.controller.due_by_rule(process.moment())
         self.meter.read(process.system, process.time - start)
-        process.board.obey(orders)
+        process.controller.obey(orders)
         process.spill = spill
         return process.time
 
@@ -127,7 +131,7 @@ class Stepper:
             return from_start(span if time == whole else time - start)
 
         end, reached = self._first_mark(path, start, end)
-        watching = spilling.any() or process.board.on_pressure or process.board.rules
+        watching = spilling.any() or process.controller.on_pressure or process.controller.rules
         earlier = start if watching and self._switches_by(path, end, spilling) else end
         while end - earlier > SWITCH_TOLERANCE:
             middle = (earlier + end) / 2
@@ -171,5 +175,7 @@ class Stepper:
         # The clock is held back: what depends on it alone has a stop of its own.
         moment = process.moment_with(path(time), process.system.levels)
         return bool(
-            (inflow[spilling] < 0).any() or process.board.due_by_pressure(moment) or process.board.due_by_rule(moment)
+            (inflow[spilling] < 0).any()
+            or process.controller.due_by_pressure(moment)
+            or process.controller.due_by_rule(moment)
         )

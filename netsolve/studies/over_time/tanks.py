@@ -9,12 +9,12 @@ import numpy as np
 
 from netsolve.compiled import Floats
 from netsolve.errors import InputError
-from netsolve.model.fields import Values
 from netsolve.model.model import Changes, Model
-from netsolve.model.numerals import Mistake
 from netsolve.model.schema import TANK
 from netsolve.physics.vessels import horizontal_level, horizontal_volume
-from netsolve.solver.system import System
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
+from netsolve.solver.system.system import System
 
 REOPENING_SHARE, LEAST_REOPENING = 0.01, 0.01  # of a tank's height, and in m
 ROUNDING = 1e-9  # m³, or share of a volume, by which a full or an empty tank may seem to be beyond its limit

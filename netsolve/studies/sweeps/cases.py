@@ -14,9 +14,9 @@ from netsolve.io.tabular.grids import TITLE_AND_UNIT
 from netsolve.model import paths
 from netsolve.model.changes import changed_records
 from netsolve.model.model import Model
-from netsolve.model.numerals import Measured, Mistake, split_number
 from netsolve.model.schema import TABLES
-from netsolve.solver.shortcuts import Place, with_shortcut
+from netsolve.schema.numerals import Measured, Mistake, split_number
+from netsolve.solver.hydraulics.case_arrays import Place, with_shortcut
 
 
 class Cases(NamedTuple):

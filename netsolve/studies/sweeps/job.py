@@ -11,13 +11,13 @@ from netsolve.model import paths
 from netsolve.model.changes import changed_records
 from netsolve.model.display import Display
 from netsolve.model.model import Model
-from netsolve.model.units import Unit
 from netsolve.results.frames import Frames
 from netsolve.results.outputs import Output
 from netsolve.results.warnings import notices_of
+from netsolve.schema.units import Unit
 from netsolve.solver.answer import Answer
-from netsolve.solver.batches import batch_size, solve_batch, suits_batches
-from netsolve.solver.shortcuts import Place, Shortcut
+from netsolve.solver.hydraulics.batches import batch_size, solve_batch, suits_batches
+from netsolve.solver.hydraulics.case_arrays import Place, Shortcut
 from netsolve.studies.steady import Steady
 from netsolve.studies.sweeps.cases import Cases
 
@@ -41,8 +41,8 @@ class Worker:
         except SolveError:  # the cases may be there to mend just that
             steady.system.warm, released = False, set()
         self.start = steady.system.saved_start()
-        board = steady.switchboard
-        switches_on_answer = board.on_pressure or (board.rules and not board.like_epanet)
+        controller = steady.controller
+        switches_on_answer = controller.on_pressure or (controller.rules and not controller.like_epanet)
         self.batching = (
             job.worth_batches
             and not (released or switches_on_answer or steady.method != "newton" or job.quick < len(job.places))

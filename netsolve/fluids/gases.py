@@ -1,0 +1,56 @@
+"""Properties of named gases, from CoolProp. Pressures are absolute."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from netsolve.compiled import Floats
+from netsolve.fluids.liquids import coolprop_names, optional_property, plain, unknown_fluid
+from netsolve.physics.curves import smooth
+from netsolve.physics.gas import GAS_CONSTANT
+
+HIGHEST_PRESSURE = 1e8
+
+
+class Gas(NamedTuple):
+    molar_mass: float
+    viscosity: float
+    heat_capacity_ratio: float  # of the ideal gas
+    z: Floats  # a curve by pressure
+    highest_pressure: float  # above which it condenses, or has no data
+    name: str = ""
+
+
+@lru_cache(maxsize=64)
+def named_gas(name: str, temperature: float, pressure: float) -> Gas:
+    """Viscosity is taken at `pressure`. Raises ValueError if there is no such gas at this temperature."""
+    if (fluid := coolprop_names()[0].get(plain(name))) is None:
+        raise ValueError(unknown_fluid(name))
+    lowest, highest = optional_property("Tmin", fluid), optional_property("Tmax", fluid)
+    if not lowest <= temperature <= highest:
+        span = f"{lowest - 273.15:.0f} to {highest - 273.15:.0f} °C"
+        raise ValueError(
+            f"CoolProp knows {fluid} only from {span}. Check the temperature, or give molar_mass and viscosity."
+        )
+    top = min(HIGHEST_PRESSURE, optional_property("pmax", fluid))
+    if temperature < optional_property("Tcrit", fluid):
+        top = optional_property("P", "T", temperature, "Q", 1, fluid)
+
+    def at(code: str, absolute: float) -> float:
+        return optional_property(code, "T", temperature, "P", min(absolute, 0.9999 * top), fluid)
+
+    pressures = top * np.linspace(0, 1, 200) ** 2
+    z = np.array([1.0, *(at("Z", each) for each in pressures[1:])])
+    pieces = smooth(pressures[np.isfinite(z)], z[np.isfinite(z)])
+    pieces[-1, 2] = 0.0
+    heat = at("Cp0molar", pressure)
+    return Gas(optional_property("M", fluid), at("V", pressure), heat / (heat - GAS_CONSTANT), pieces, top, fluid)
+
+
+@lru_cache(maxsize=64)
+def reference_z(fluid: str, temperature: float, pressure: float) -> float:
+    """Z at a standard state; 1 for an unnamed gas, and for a vapour that would condense there."""
+    z = optional_property("Z", "T", temperature, "P", pressure, fluid) if fluid else math.nan
+    return z if z > 0.8 else 1.0

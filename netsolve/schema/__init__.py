@@ -1,0 +1,1 @@
+"""What a key can hold: fields, units, value objects and typed records."""

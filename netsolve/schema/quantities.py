@@ -1,0 +1,167 @@
+"""Values with a unit."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from netsolve.errors import suggestion
+from netsolve.schema.fields import Notation, Number
+from netsolve.schema.numerals import Mistake, clock_seconds
+from netsolve.schema.units import FACTORS, REFERENCE_STATES, Unit, si_unit, unit_named, with_datum
+
+# Keys of a file's [units] table, and the kind of quantity that each is.
+MEASURES = {
+    "length": "length", "diameter": "length", "roughness": "length", "elevation": "length", "head": "length",
+    **{kind: kind for kind in FACTORS if kind not in ("length", "kinematic_viscosity", *REFERENCE_STATES)},
+}  # fmt: skip
+DIFFERENCE = "pressure difference"  # counted apart, since its spelling cannot say gauge or absolute
+# What else may stand in for a measure, since the fluid can convert it.
+STAND_INS = {"flow": ("mass_flow", *REFERENCE_STATES), "viscosity": ("kinematic_viscosity",)}
+EXAMPLES = {kind: si_unit(kind) for kind in FACTORS} | {
+    "flow": "m3/h", "pressure": "bar", "power": "kW", "time": "h", "temperature": "degC", "viscosity": "cP",
+    "angle": "deg", "molar_mass": "g/mol", "k_factor": "L/min/bar^0.5", "diameter": "mm", "roughness": "mm",
+}  # fmt: skip
+
+
+@dataclass(frozen=True, slots=True)
+class Relative:
+    """An SI number that only the fluid or the atmosphere can turn into its key's own quantity.
+
+    A demand in kg/s stays a mass flow, and 30 m stays a head, when the fluid changes. It is no float, so that using it
+    without a `Medium` fails, and 3 bara never equals 3 barg.
+    """
+
+    kind: str  # "absolute" for a pressure, or else the kind of quantity that stands in
+    number: float
+
+    def __str__(self) -> str:
+        return f"{self.number:g} {'Pa absolute' if self.kind == 'absolute' else si_unit(self.kind)}"
+
+
+def number_of(value: float | Relative) -> float:
+    """The number as it was given. It has the sign of the quantity itself, unless it is an absolute pressure."""
+    return value.number if isinstance(value, Relative) else value
+
+
+@dataclass
+class Quantity(Number):
+    """A number with a unit. `measure` is its key in a [units] table."""
+
+    measure: str = "length"
+    datum: str = ""  # of a pressure: "gauge" or "absolute", or "" for a difference
+    also: tuple[str, ...] = ()  # further kinds of quantity that may stand in
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.kind = MEASURES[self.measure]
+        self.kinds = (self.kind, *STAND_INS.get(self.measure, ()), *self.also)
+
+    def read(self, raw: Any, notation: Notation) -> Any:
+        if type(raw) is float and notation.units is None:
+            return self.within_limits(raw)
+        if isinstance(raw, Relative):
+            self.within_limits(raw.number)
+            return raw
+        if self.kind == "time" and isinstance(raw, str) and (seconds := clock_seconds(raw)) is not None:
+            return self.within_limits(seconds)
+        number, spelling = self.split(raw)
+        if not math.isfinite(number):
+            raise Mistake("It must be a finite number.")
+        unit = self.unit_for(spelling) if spelling else self.bare_unit(notation)
+        if unit is None:
+            if number and notation.units is not None:
+                example = EXAMPLES.get(self.measure, EXAMPLES[self.kind])
+                raise Mistake(
+                    f'It needs a unit, such as "{number:g} {example}", or an entry for {self.measure} in [units].'
+                )
+            if not number and self.kind == "temperature" and notation.units is not None:
+                raise Mistake('It needs a unit, such as "0 degC".')
+            return self.within_limits(number)
+        value = self.in_si(number, unit, notation)
+        self.within_limits(number_of(value))
+        if unit.kind == self.kind or self.kind == "flow":
+            measure = "mass_flow" if unit.kind == "mass_flow" else self.measure
+            notation.seen[DIFFERENCE if measure == "pressure" and not self.datum else measure][unit] += (
+                self.datum != "absolute"
+            )
+        return value
+
+    def unit_for(self, spelling: str) -> Unit:
+        unit = unit_named(spelling)
+        if unit is None:
+            usual = [name for kind in self.kinds for name in FACTORS[kind]]
+            raise Mistake(f"'{spelling}' is not a known unit. {suggestion(spelling, usual)}")
+        if unit.kind not in self.kinds:
+            wanted, given = (kind.replace("_", " ") for kind in (self.kind, unit.kind))
+            raise Mistake(f"'{spelling}' is a unit of {given}. Use one of {wanted}, such as {EXAMPLES[self.kind]}.")
+        return unit
+
+    def bare_unit(self, notation: Notation) -> Unit | None:
+        units = notation.units or {}
+        unit = units.get(self.measure) or (units.get("mass_flow") if notation.gas and self.kind == "flow" else None)
+        # [units] may say how the network's pressures are measured, but that binds no difference or vapour pressure.
+        return with_datum(unit, "") if unit and unit.datum and self.datum != "gauge" else unit
+
+    def in_si(self, number: float, unit: Unit, notation: Notation) -> float | Relative:
+        value: float = unit.to_si(number)
+        if unit.kind == "pressure" == self.kind:
+            if not self.datum and unit.datum:
+                raise Mistake(
+                    f"A difference of pressure is neither gauge nor absolute. Write {with_datum(unit, '').name}."
+                )
+            if self.datum == "absolute" and unit.datum == "gauge":
+                raise Mistake(f"This pressure is absolute. Give it in {with_datum(unit, 'absolute').name}.")
+            if self.datum == "gauge" and unit.datum == "absolute":
+                if value < 0:
+                    raise Mistake("An absolute pressure cannot be negative.")
+                return Relative("absolute", value)
+            if self.datum == "gauge" and notation.gas and not unit.datum:
+                gauge, absolute = (with_datum(unit, datum).name for datum in ("gauge", "absolute"))
+                raise Mistake(f"A gas pressure must say whether it is gauge or absolute. Write {gauge} or {absolute}.")
+        if notation.gas and unit.kind == "flow":
+            raise Mistake("A volume of gas is ambiguous without its state. Use kg/s, Nm3/h, Sm3/h or scfm.")
+        if notation.gas and unit.kind in ("length", "kinematic_viscosity") and unit.kind != self.kind:
+            raise Mistake(f"That depends on a density, which varies in a gas. Use {EXAMPLES[self.kind]}.")
+        if not notation.gas and unit.kind in REFERENCE_STATES:
+            raise Mistake('A standard volume is for a gas. Use m3/h or kg/s, or give the fluid phase = "gas".')
+        return (
+            value
+            if unit.kind == self.kind or (notation.gas and unit.kind == "mass_flow")
+            else Relative(unit.kind, value)
+        )
+
+    def written(self, value: Any, notation: Notation) -> Any:
+        kind, datum = self.kind, "gauge" if notation.gas and self.datum == "gauge" else ""
+        if isinstance(value, Relative):
+            kind, datum = ("pressure", "absolute") if value.kind == "absolute" else (value.kind, "")
+        elif notation.gas and kind == "flow":
+            kind = "mass_flow"
+        bare = self.bare_unit(notation)
+        liked = [unit for unit in (bare, *(notation.units or {}).values()) if unit and unit.kind == kind]
+        for unit in (*liked[:1], Unit(kind, si_unit(kind), 1.0)):
+            if (number := exact_number(float(number_of(value)), unit)) is not None:
+                if unit == bare and (unit.datum == datum or (unit.datum == "gauge" and not datum)):
+                    notation.seen[self.measure][unit] += 1
+                    return number
+                return f"{number!r} {with_datum(unit, datum).name}"
+        raise AssertionError("SI is always exact")
+
+    def limit_text(self, limit: float) -> str:
+        if self.kind == "angle":
+            return f"{math.degrees(limit):.4g}°"
+        return f"{limit:g} {si_unit(self.kind)}" if limit else "absolute zero" if self.kind == "temperature" else "zero"
+
+    def describe(self) -> str:
+        others = {"length": "head", "pressure": "pressure"}
+        return " or ".join(
+            [f"{self.datum} {self.measure.replace('_', ' ')}".strip(), *(others[kind] for kind in self.also)]
+        )
+
+
+def exact_number(value: float, unit: Unit) -> float | None:
+    """The shortest number in a unit that converts back to exactly this SI value, if there is one."""
+    near = unit.from_si(value)
+    for number in (float(f"{near:.13g}"), near, math.nextafter(near, math.inf), math.nextafter(near, -math.inf)):
+        if unit.to_si(number) == value:
+            return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    return None

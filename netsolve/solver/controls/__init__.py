@@ -1,0 +1,1 @@
+"""Patterns, controls and rules acting on a system."""

@@ -1,0 +1,123 @@
+"""Why a gas network has no answer: it chokes, or it condenses."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+import numpy as np
+
+from netsolve.errors import SolveError, listing
+from netsolve.fluids.medium import GasMedium
+from netsolve.model.display import as_written
+from netsolve.solver.arrays import GAS_LINE, GAS_VALVE, HOLDING, HOLDS_TO
+from netsolve.solver.system.system import System
+
+VACUUM = 0.01  # of a compressor's outlet pressure
+
+
+def _absolute_pressures(system: System) -> np.ndarray:
+    layout = system.layout
+    return np.where(
+        system.isolated,
+        np.nan,
+        layout.medium.gauge(0.0, system.state.potential[system.point[:-1]]) + layout.medium.atmosphere,
+    )
+
+
+def refuse_condensation(system: System, medium: GasMedium) -> None:
+    pressures = np.nan_to_num(_absolute_pressures(system))
+    if pressures[i := int(pressures.argmax())] > medium.gas.highest_pressure:
+        raise SolveError(
+            f"{medium.gas.name} is not a gas at {system.layout.node_label(i)}: the pressure there is"
+            f" {pressures[i] / 1e5:.4g} bara, and at this temperature its limit is"
+            f" {medium.gas.highest_pressure / 1e5:.4g} bara. Lower the pressure, or raise the temperature.",
+            [system.layout.nodes[i]],
+        )
+
+
+def starved_compressor(system: System) -> SolveError | None:
+    """In a failed iteration, a compressor that has drawn its suction down to nothing to keep its outlet pressure."""
+    layout, pressures = system.layout, _absolute_pressures(system)
+    for k in layout.rows("compressors"):
+        suction = layout.start[k]
+        drawn_down = pressures[suction] < VACUUM * pressures[layout.end[k]]
+        if "outlet_pressure" in layout.link_records[k] and system.state.flow[k] > 0 and drawn_down:
+            feeds = [n for n in system.adjacency.links_at(suction) if n not in layout.rows("compressors")]
+            return SolveError(
+                f"{layout.link_label(k)} cannot keep its outlet_pressure: what lies beyond it would take"
+                f" {as_written(layout.model).text('flow', system.state.flow[k])}, and less than that reaches it"
+                f" through {listing(map(layout.link_label, feeds))} even with a vacuum at its suction. Enlarge the"
+                " suction side, lower the outlet_pressure, or give a pressure_ratio.",
+                [layout.links[n] for n in (k, *feeds)],
+            )
+    return None
+
+
+def carried_share(system: System, solves: Callable[[], bool]) -> float:
+    """Raise the demands from nothing, each time from the last answer, and return the share at which that ends.
+
+    The system is left with its answer for that share. If it is 1, this has found what a cold start missed.
+    """
+    demand, full, state = system.incidence.demand, system.incidence.demand.copy(), system.state
+    kept: list[np.ndarray] = []
+
+    def carries(share: float) -> bool:
+        demand[:], system.warm = share * full, bool(kept)
+        if solves():
+            kept[:] = state.flow.copy(), state.potential.copy(), state.mode.copy()
+            return True
+        if kept:
+            state.flow[:], state.potential[:], state.mode[:] = kept
+        return False
+
+    try:
+        low = next((share for share in (0.5, 0.1, 1e-2, 1e-4, 1e-8) if full.any() and carries(share)), 0.0)
+        step = low
+        for _ in range(200):
+            if not 0 < low < 1 or step < 1e-6 * low:
+                break
+            trial = min(low + step, 1.0)
+            low, step = (trial, 1.5 * step) if carries(trial) else (low, (trial - low) / 3)
+        return low
+    finally:
+        demand[:] = full
+
+
+def _greatest_loss_ahead(system: System, k: int, drops: np.ndarray) -> int:
+    """Among link `k` and those that feed it. A valve that holds its outlet pressure hides what lies ahead of it."""
+    count, feeding = system.link_count, defaultdict(list)
+    flow, start, end = system.state.flow[:count], system.layout.start, system.layout.end
+    inlets, outlets = np.where(flow >= 0, start, end), np.where(flow >= 0, end, start)
+    holding = (system.state.mode[:count] == HOLDING) & (system.branches.devices["holds"][:count] == HOLDS_TO)
+    for n in np.flatnonzero((flow != 0) & ~holding & ~system.fixed[outlets]).tolist():
+        feeding[outlets[n]].append(n)
+    found = [k]
+    for n in found:
+        found += feeding.pop(inlets[n], [])
+    return max(found, key=lambda n: drops[n])
+
+
+def overloaded(system: System, medium: GasMedium, share: float) -> SolveError | None:
+    """Name the link that chokes at this share of the demands, or that loses all its pressure, if one does."""
+    layout, devices, flow = system.layout, system.branches.devices, system.state.flow
+    pressures = _absolute_pressures(system)
+    inlet, outlet = (pressures[np.where(flow >= 0, *ends)] for ends in (system.ends, system.ends[::-1]))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mach = np.abs(flow) / devices["area"] * np.sqrt(medium.speed_squared(outlet)) / outlet
+        by_law = [np.fmax(mach, 1 - outlet / inlet), (1 - outlet / inlet) / np.minimum(devices["choking_ratio"], 1)]
+    nearness = np.select([devices["gas_law"] == GAS_LINE, devices["gas_law"] == GAS_VALVE], by_law, 0.0)
+    # A link that is well past its limit discharges to a low pressure, and is not what the demands wait for.
+    nearness = np.nan_to_num(np.where(nearness > 1.2, 0.0, nearness)) * (flow != 0)
+    if nearness.max() < 0.9:
+        return None
+    k, shown = int(nearness.argmax()), as_written(layout.model)
+    in_mass = "" if shown.unit("flow").name == "kg/s" else f" ({abs(flow[k]):.4g} kg/s)"
+    worst, remedy = _greatest_loss_ahead(system, k, inlet - outlet), "Enlarge it"
+    if worst != k:
+        lost = shown.text("pressure", inlet[worst] - outlet[worst])
+        remedy = f"Most pressure is lost on the way in {layout.link_label(worst)}: {lost}. Enlarge one or both"
+    return SolveError(
+        f"The demand cannot be carried: {layout.link_label(k)} chokes at {shown.text('flow', abs(flow[k]))}{in_mass}, "
+        f"when the demands reach {100 * share:.4g} % of what is asked. {remedy}, raise the pressure ahead, or "
+        "lower the demands.",
+        [layout.links[n] for n in dict.fromkeys((k, worst))],
+    )

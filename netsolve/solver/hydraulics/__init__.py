@@ -1,0 +1,1 @@
+"""Flows and heads: the laws, the state rule, Newton and Hardy Cross."""

@@ -1,0 +1,167 @@
+"""One steady state of a prepared system, by either method: a checked answer, or an error that says why not."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from netsolve.compiled import Flags, Floats, Indices
+from netsolve.errors import InputError, SolveError, suggestion
+from netsolve.fluids.medium import GasMedium
+from netsolve.physics.devices import HIGHEST_PUMP_HEAD
+from netsolve.solver.check import FLOW_TOLERANCE
+from netsolve.solver.diagnosis import failures, gas_limits
+from netsolve.solver.hydraulics.hardy_cross import Round, hardy_cross
+from netsolve.solver.hydraulics.newton import CONVERGED, EXHAUSTED, UNBALANCED, newton
+from netsolve.solver.hydraulics.shortfall import forced_open
+from netsolve.solver.system.connectivity import components
+from netsolve.solver.system.system import System
+
+METHODS = ("newton", "hardy-cross")
+MOST_ITERATIONS = 1000
+WARM_ITERATIONS = 150  # then it starts again, cold
+
+
+@dataclass
+class Convergence:
+    method: str
+    history: list[Floats] = field(default_factory=list)  # rows of largest correction and largest error, by attempt
+    rounds: list[Round] = field(default_factory=list)
+    residuals: tuple[float, float] = (np.inf, np.inf)
+    forced_open: set[int] = field(default_factory=set)  # sustaining valves that cannot hold their setting
+
+    @property
+    def iterations(self) -> int:
+        return sum(map(len, self.history))
+
+
+def method_named(text: str) -> str:
+    method = str(text).strip().lower().replace("_", "-").replace(" ", "-").replace("-raphson", "")
+    if method not in METHODS:
+        raise InputError(f"'{text}' is not a method. {suggestion(text, METHODS)}")
+    return method
+
+
+def balance(system: System, done: Convergence, tolerant: bool = False, afresh_if_rivals: bool = False) -> None:
+    """Solve into `system.state`.
+
+    If `tolerant`, a constant-power pump at a dead end stops instead of being an error. With `afresh_if_rivals`, a
+    network that may have several answers starts cold, so that the solve before has no say in which is found.
+    """
+    if system.stalled:
+        system.stalled = set()
+        system.limits_changed()
+    done.forced_open = set()
+    try:
+        while True:
+            system.refresh()
+            if system.incidence.free == system.fixed.size and system.isolated.all():
+                raise failures.no_source(system)
+            if afresh_if_rivals and system.warm and not done.forced_open and system.may_have_rivals:
+                system.warm = False
+            if _iterate(system, done) == UNBALANCED:
+                _resolve_floating_parts(system, done)
+            elif not (system.power_pumps and _stop_dead_headed_pumps(system, tolerant)):
+                break
+        if isinstance(system.layout.medium, GasMedium):
+            gas_limits.refuse_condensation(system, system.layout.medium)
+        if system.duty_pumps:
+            _refuse_undecided_heads(system)
+    except SolveError:
+        system.warm = False
+        raise
+    finally:
+        if done.forced_open:
+            system.branches.devices["forced_open"] = False
+
+
+def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
+    cold = not system.warm
+    if cold:
+        system.start_cold()
+    history = np.empty((MOST_ITERATIONS if cold else WARM_ITERATIONS, 2))
+    outcome, count, *residuals = newton(
+        system.laws, system.incidence, system.state, system.work, history, cold, cautious
+    )
+    done.history.append(history[:count].copy())
+    done.residuals, system.warm = (residuals[0], residuals[1]), outcome != EXHAUSTED
+    if outcome == EXHAUSTED and not cautious:
+        return _newton(system, done, cautious=cold)
+    return outcome
+
+
+def _iterate(system: System, done: Convergence) -> int:
+    if done.method == "newton":
+        if (outcome := _newton(system, done)) == EXHAUSTED:
+            failure, medium = failures.unconverged(system, "Newton", done.iterations), system.layout.medium
+            if not isinstance(medium, GasMedium):
+                raise failure
+            failure = gas_limits.starved_compressor(system) or failure
+            share = gas_limits.carried_share(system, lambda: _newton(system, done) == CONVERGED)
+            if share < 1:
+                raise (share and gas_limits.overloaded(system, medium, share)) or failure
+            return CONVERGED
+        return outcome
+    rounds, residuals = hardy_cross(system)
+    done.rounds += rounds
+    done.history += [each.history for each in rounds]
+    if residuals:
+        done.residuals, system.warm = residuals, True
+        return CONVERGED
+    # Newton tells a network that has no answer from one that is beyond Hardy Cross.
+    failure, system.warm = failures.unconverged(system, "Hardy Cross", done.iterations), False
+    if _iterate(system, Convergence("newton")) == CONVERGED:
+        raise failure
+    return UNBALANCED
+
+
+def _resolve_floating_parts(system: System, done: Convergence) -> None:
+    """Open a sustaining valve that starves a demand, or stop a duty pump at a full or empty tank; else raise."""
+    errors, parts = [], failures.stuck_parts(system)
+    for inside, around, surplus in parts:
+        if opened := forced_open(system, inside, around):
+            # Those further downstream may be able to hold their settings once they are fed.
+            fed = [k for k in done.forced_open if inside[system.ends[0, k]]]
+            done.forced_open = done.forced_open.difference(fed).union(opened)
+            system.branches.devices["forced_open"][fed] = False
+            system.branches.devices["forced_open"][opened] = True
+        elif not _stop_duty_pumps(system, inside, around, surplus):
+            errors.append(failures.conflict(system, inside, around, surplus))
+    if len(errors) == len(parts):
+        raise SolveError("\n".join(map(str, errors[:5])), [name for error in errors for name in error.elements])
+
+
+def _stop_duty_pumps(system: System, inside: Flags, around: Indices, surplus: float) -> bool:
+    if abs(surplus) <= FLOW_TOLERANCE or not any(k in system.tank_limited for k in around):
+        return False
+    pumps = [k for k in around.tolist() if k in system.duty_pumps and inside[system.ends[1, k]] == (surplus > 0)]
+    system.stalled.update(pumps)
+    system.limits_changed()
+    return bool(pumps)
+
+
+def _stop_dead_headed_pumps(system: System, tolerant: bool) -> bool:
+    flow, head_times_flow = system.state.flow, system.branches.devices["head_scale"]
+    if not (offenders := [k for k in system.power_pumps if flow[k] * HIGHEST_PUMP_HEAD < head_times_flow[k]]):
+        return False
+    # An .inp file often leaves such a pump on beside a working network, and EPANET then stops it.
+    others_work = system.layout.model.like_epanet and np.abs(system.state.flow).max() > 1e3 * FLOW_TOLERANCE
+    if not (tolerant or others_work or system.tank_limited):
+        raise failures.dead_headed(system, offenders)
+    system.stalled.update(offenders)
+    system.limits_changed()
+    system.warm = False
+    return True
+
+
+def _refuse_undecided_heads(system: System) -> None:
+    """A duty pump's head is arbitrary if only branches that are just at a limit join its two sides."""
+    flow, upper, datum = system.state.flow, system.upper, system.fixed.size
+    free = (flow > system.lower) & (flow < np.where(upper > 0, upper * (1 - 1e-9), upper))
+    start, end = np.where(np.append(system.fixed, True)[system.ends], datum, system.ends)
+    _, group = components(start, end, free, datum + 1)
+    for k in system.duty_pumps:
+        suction, discharge = group[start[k]], group[end[k]]
+        if suction != discharge:
+            inside = group == (suction if discharge == group[datum] else discharge)
+            around = np.flatnonzero(inside[system.ends[0]] != inside[system.ends[1]])
+            raise failures.conflict(system, inside, around, 0.0)

@@ -1,0 +1,1 @@
+"""A network prepared for solving: its topology, its coefficients and its operating state."""

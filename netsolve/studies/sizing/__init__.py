@@ -1,0 +1,1 @@
+"""Pumps and lines for a duty."""

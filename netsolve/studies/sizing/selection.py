@@ -1,0 +1,194 @@
+"""Choosing a pump from a catalogue."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from netsolve.errors import InputError, SolveError
+from netsolve.io.catalogue import read_catalogue
+from netsolve.model import checks
+from netsolve.model.changes import in_scenario
+from netsolve.model.consistency import curve_mistakes
+from netsolve.model.display import Display
+from netsolve.model.model import Model
+from netsolve.model.pump_curves import PumpCurves
+from netsolve.model.schema import PUMP
+from netsolve.network import Network, model_of
+from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
+from netsolve.results.result import frame_of
+from netsolve.schema.fields import Values
+from netsolve.schema.numerals import Mistake
+from netsolve.studies.arguments import FLOW, argument
+from netsolve.studies.sizing.affinity import adjusted
+from netsolve.studies.sizing.duty import Duty, PumpInPlace
+from netsolve.studies.sizing.pump_sizing import AS_WRITTEN, margins, pump_in_place, rated_duty
+
+MEASURES = {
+    "suitable": "", "flow": "flow", "head": "head", "scenario": "", "rated_flow": "flow", "rated_head": "head",
+    "trim": "", "efficiency": "", "shaft_power": "power", "npshr": "head", "npsh_margin": "head", "bep_fraction": "",
+    "reason": "",
+}  # fmt: skip
+VISCOUS_FROM = 10e-6  # m²/s; a catalogue's curves are for water
+
+
+class Case(NamedTuple):
+    """A scenario, and the rated duty in it."""
+
+    name: str
+    place: PumpInPlace
+    duty: Duty
+
+
+class Fit(NamedTuple):
+    """A catalogue's pump in one case."""
+
+    case: Case
+    full: PumpCurves
+    trimmed: PumpCurves | None
+    doubt: str
+
+    @property
+    def trim(self) -> float:
+        if self.trimmed:
+            return float(self.trimmed.pump["trim"])
+        return math.inf if self.case.duty.head > 0 else 0.0
+
+    @property
+    def npshr(self) -> float:
+        return (self.trimmed or self.full).npshr(self.case.duty.flow)
+
+
+def _fit(case: Case, pump: Values) -> Fit:
+    place, medium, doubt = case.place, case.place.layout.medium, ""
+    viscous = medium.kinematic_viscosity > VISCOUS_FROM or PumpCurves(pump, medium).needs_derating
+    if viscous or place.record.get("viscosity_correction"):
+        try:
+            checks.pump(pump | {"viscosity_correction": True})
+            pump = pump | {"viscosity_correction": True}
+        except Mistake:
+            doubt = "its curve cannot be derated for this viscosity without its rpm and efficiencies"
+    trimmed = adjusted(place.model, pump, "trim", case.duty.flow, case.duty.head)
+    if trimmed and trimmed.viscous and trimmed.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
+        doubt = "the liquid is too viscous for it"
+    return Fit(case, PumpCurves(pump, medium), trimmed, doubt)
+
+
+def _percent_beside(share: float, limit: float) -> str:
+    """With as many decimals as tell it from the limit."""
+    places = next((n for n in range(4) if f"{share:.{n}%}" != f"{limit:.{n}%}"), 4)
+    return f"{share:.{places}%}"
+
+
+def _npsh(fits: list[Fit], reasons: list[str]) -> dict[str, float]:
+    """In the case that leaves the least to spare."""
+    known = [fit for fit in fits if not math.isnan(fit.case.duty.npsha)] or fits
+    worst = min(known, key=lambda fit: fit.case.duty.npsha - (fit.npshr if fit.npshr >= 0 else 0.0))
+    (name, place, duty), npshr = worst.case, worst.npshr
+    if duty.npsha < 0 or duty.npsha - npshr < place.model.setting("options", "min_npsh_margin"):
+        where = f" in '{name}'" if len(fits) > 1 else ""
+        required = f" for {place.shown.text('head', npshr, 3)} required" if npshr >= 0 else ""
+        reasons.append(f"too little NPSH{where}: {place.shown.text('head', duty.npsha, 3)} available{required}")
+    return {"npshr": npshr, "npsh_margin": duty.npsha - npshr}
+
+
+def _candidate(cases: list[Case], pump: Values) -> dict[str, Any]:
+    fits = [_fit(case, pump) for case in cases]
+    # One impeller serves every case, so the case that needs the largest decides it.
+    hardest = max(fits, key=lambda fit: fit.trim)
+    (name, place, duty), trimmed, trim = hardest.case, hardest.trimmed, hardest.trim
+    shown, option = place.shown, place.model.setting
+    reasons = list(dict.fromkeys(fit.doubt for fit in fits if fit.doubt))
+    row: dict[str, Any] = dict.fromkeys(MEASURES, math.nan)
+    row |= {"scenario": name, "rated_flow": duty.flow, "rated_head": duty.head, "trim": trim}
+    try:
+        untrimmed = place.run(**hardest.full.pump)
+        row |= {"flow": untrimmed.flow, "head": untrimmed.head}
+    except SolveError as error:
+        reasons.append(f"the network has no answer with it ({error})")
+    smallest = pump.get("min_trim", PUMP.fields["min_trim"].default)
+    if trimmed is None or trim > 1 + 1e-9:
+        gives = max(hardest.full.head(duty.flow), 0.0)
+        reasons.append(f"too small: it gives {shown.text('head', gives)} of the {shown.text('head', duty.head)} needed")
+    elif trim < smallest:
+        reasons.append(f"too large: it would need a trim to {_percent_beside(trim, smallest)}, below {smallest:.0%}")
+    else:
+        efficiency, share = trimmed.efficiency(duty.flow), duty.flow / trimmed.best_flow
+        power = place.layout.medium.weight * duty.flow * duty.head / efficiency
+        row |= {"efficiency": efficiency, "shaft_power": power, "bep_fraction": share}
+        least, most = option("options", "min_bep_fraction"), option("options", "max_bep_fraction")
+        if not trimmed.flow_range[0] <= duty.flow <= trimmed.flow_range[1]:
+            reasons.append("the duty is off its curve")
+        elif share < least or share > most:
+            percent = _percent_beside(share, least if share < least else most)
+            reasons.append(f"the duty is at {percent} of its best flow, outside {least:.0%} to {most:.0%}")
+        elif beyond := [fit.case.name for fit in fits if fit.case.duty.flow > trimmed.flow_range[1]]:
+            reasons.append(f"the duty in '{beyond[0]}' is off its curve")
+        row |= _npsh(fits, reasons)
+    return row | {"suitable": not reasons, "reason": "; ".join(reasons)}
+
+
+def _require_sound_curves(model: Model, catalogue: object, candidates: dict[str, Values]) -> None:
+    if problems := [
+        f"{catalogue}: {model.label('pumps', name)}: {mistake}"
+        for name, pump in candidates.items()
+        for mistake in curve_mistakes(model.medium, "pumps", pump)
+    ]:
+        raise InputError(*problems)
+
+
+def select_pump(
+    network: Network,
+    pump: str | None,
+    catalogue: str | os.PathLike[str],
+    flow: Any = None,
+    *,
+    min_pressure: Mapping[str, Any] | None = None,
+    flow_margin: Any = 0.0,
+    head_margin: Any = 0.0,
+    scenario: str | None = None,
+    also: Iterable[str] = (),
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """The pumps of a catalogue (.csv or .toml) in the place of `pump`, best first, for the rated duty of `size_pump`.
+
+    `also` names further scenarios that the pump must serve. Each pump has the `trim` that meets the hardest of them,
+    which `scenario`, `rated_flow` and `rated_head` describe. Its figures are at that duty, except that NPSH is from the
+    scenario with the least margin, and `flow` and `head` are where it would run with its full impeller. Those that are
+    `suitable` come first, by efficiency and then by NPSH margin; the rest have a `reason`, and follow by how near their
+    curve comes. `attrs["notice"]` says if the catalogue's encoding had to be assumed.
+    """
+    base, cases = model_of(network), []
+    candidates, notice = read_catalogue(Path(catalogue), encoding)
+    for name in dict.fromkeys([scenario, *([also] if isinstance(also, str) else also)]):
+        model = in_scenario(base, name)
+        _require_sound_curves(model, catalogue, candidates)
+        place = pump_in_place(model, pump, min_pressure)
+        duty = place.duty(argument(model, "flow", flow, FLOW))
+        rated = rated_duty(place, duty, *margins(model, flow_margin, head_margin))
+        cases.append(Case(name or AS_WRITTEN, place, rated))
+    if (head := max(case.duty.head for case in cases)) <= 0:
+        spare = place.shown.text("head", -head)
+        raise SolveError(
+            f"No pump is needed at '{place.name}': gravity and pressure drive this flow with {spare} of head to spare.",
+            [place.name],
+        )
+    rows = {name: _candidate(cases, entry) for name, entry in candidates.items()}
+
+    def rank(name: str) -> tuple[float, ...]:
+        row = rows[name]
+        merits = (-1e9 if math.isnan(row[key]) else row[key] for key in ("efficiency", "npsh_margin"))
+        return (
+            (0, *(-round(merit, 3) for merit in merits), -row["trim"])
+            if row["suitable"]
+            else (1, abs(math.log(row["trim"])))
+        )
+
+    order = sorted(rows, key=rank)
+    columns = {key: [rows[name][key] for name in order] for key in MEASURES}
+    table = frame_of(columns, MEASURES, Display(base), pd.Index(order, name="name"))
+    table.attrs["notice"] = notice
+    return table
