@@ -177,7 +177,7 @@ def _change_modes(laws: Laws, incidence: Incidence, state: State, work: Workspac
     eager = _is_eager(progress)
     solved = not progress.missed or progress.largest_error < NEARLY_SOLVED
     hopeless = progress.since_change >= PATIENCE or progress.collapses > COLLAPSES_BEFORE_REVIEW
-    if eager or solved or hopeless:
+    if eager or solved or hopeless or progress.unstable:  # an unstable flow must not run through a limit
         progress.reviews += not eager
         singly = (progress.cautious or progress.reviews > JOINT_REVIEWS) and progress.reviews % JOINT_REVIEW_EVERY != 0
         pick = next_random(progress) if singly else 0
