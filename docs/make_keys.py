@@ -1,17 +1,20 @@
 """Write keys.md from the schema: python docs/make_keys.py"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from netsolve.elements.kind import Link, Node
+from netsolve.elements.registry import LINKS, NODES
 from netsolve.model import schema
+from netsolve.schema.compound import Either, Series
 from netsolve.schema.fields import Field, Number
 from netsolve.schema.quantities import MEASURES, Quantity
-from netsolve.schema.tables import Either, Series, Table
+from netsolve.schema.records import Table
 from netsolve.schema.units import FACTORS, REFERENCE_STATES, si_unit
 
 INTRODUCTION = f"""# Key reference
 
-<!-- Written by docs/make_keys.py from netsolve/model/schema.py. Change those, and run: python docs/make_keys.py -->
+<!-- Written by docs/make_keys.py from the records in netsolve/. Change those, and run: python docs/make_keys.py -->
 
 Every key of format {schema.FORMAT}. The same keys are the columns of a workbook and the arguments of `add_pipe` and its
 kin. [Network files](files.md) explains how values are written, and covers `[scenarios]`, `[controls]` and `[rules]`.
@@ -21,8 +24,8 @@ inner table: `curve.flow` is written `curve = {{ flow = [...] }}`, and is requir
 """
 CONDITIONAL_DEFAULTS = {("`[reservoirs.NAME]`", "elevation"): "required; 0 if `pressure` is given"}
 SHARED = {
-    "Every node": (schema.NODE_TABLES, schema.NODE),
-    "Every link": (schema.LINK_TABLES, schema.ENDS | schema.LINK),
+    "Every node": (NODES, {key: kind for key, kind in Node.table.fields.items() if key != "elevation"}),
+    "Every link": (LINKS, Link.table.fields),
 }
 
 
@@ -56,7 +59,7 @@ def keys_of(table: Table, prefix: str = "") -> Iterator[tuple[str, Field]]:
             yield from keys_of(inner, f"{prefix}{key}.")
 
 
-def section(heading: str, table: Table, shared: dict[str, Field]) -> Iterator[str]:
+def section(heading: str, table: Table, shared: Mapping[str, Field]) -> Iterator[str]:
     yield from (f"## {heading}", "", table.help, "", "| Key | Takes | Default | Meaning |", "|---|---|---|---|")
     keys = [(key, kind) for key, kind in keys_of(table) if shared.get(key) is not kind]
     for key, kind in keys:
@@ -64,7 +67,7 @@ def section(heading: str, table: Table, shared: dict[str, Field]) -> Iterator[st
         yield f"| `{key}` | {takes(kind)} | {default} | {kind.help} |"
     yield ""
     for prefix, each in [("", table), *((f"{key}.", inner_table(kind)) for key, kind in keys)]:
-        for group in each.alternatives if each else ():
+        for group in each.record.alternatives if each else ():
             members = (", ".join(f"`{prefix}{key}`" for key in member) for member in group)
             yield from (f"Alternatives: {' / '.join(members)}.", "")
 

@@ -63,7 +63,14 @@ def expect_work(seconds: float) -> None:
 def digest() -> str:
     """A fingerprint of every file that holds a kernel or the layout of its arrays."""
     found = hashlib.sha256()
-    for path in sorted([*PACKAGE.glob("*.py"), *PACKAGE.glob("physics/*.py"), *PACKAGE.glob("solver/**/*.py")]):
+    for path in sorted(
+        [
+            *PACKAGE.glob("*.py"),
+            *PACKAGE.glob("physics/*.py"),
+            *PACKAGE.glob("elements/arrays.py"),
+            *PACKAGE.glob("solver/**/*.py"),
+        ]
+    ):
         source = path.read_bytes()
         if path.stem in ("arrays", "compiled", "jit") or re.search(rb"(?m)^@(inlined|inner|kernel|summing)", source):
             found.update(source)

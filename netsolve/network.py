@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from netsolve.elements.registry import KINDS
 from netsolve.errors import InputError
 from netsolve.io.files import read_model
 from netsolve.io.tabular.frames import frames_of, model_from_frames, model_from_graph
@@ -19,8 +20,8 @@ from netsolve.model.builder import Builder
 from netsolve.model.changes import changed_records
 from netsolve.model.derived import without_derived
 from netsolve.model.model import Key, Model
-from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES
 from netsolve.schema.fields import Values
+from netsolve.schema.records import Record
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -188,7 +189,7 @@ class Network:
         builder.add_program(table, str(name), raw)
         builder.finish(whole=False)
 
-    def _show(self, before: Mapping[Key, Values | None]) -> None:
+    def _show(self, before: Mapping[Key, Record | None]) -> None:
         if self._graph is not None:
             from netsolve.model.graph import follow
 
@@ -229,8 +230,8 @@ def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Networ
 
 def contents(model: Model) -> str:
     """Such as "2 junctions, 1 tank, 3 pipes"."""
-    counts = {table: len(model.tables[table]) for table in NODE_TABLES + LINK_TABLES}
-    return ", ".join(f"{n} {KINDS[table] if n == 1 else table}" for table, n in counts.items() if n) or "empty"
+    counts = {table: len(model.tables[table]) for table in KINDS}
+    return ", ".join(f"{n} {KINDS[table].noun if n == 1 else table}" for table, n in counts.items() if n) or "empty"
 
 
 def network_of(model: Model) -> Network:

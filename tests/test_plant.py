@@ -18,7 +18,8 @@ from netsolve import InputError
 from netsolve.physics import curves, tees
 from netsolve.physics.fittings import CATALOGUE
 from netsolve.physics.friction import METHODS
-from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.physics.tee_legs import EVERY, STEEP
+from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.system.system import System
 
 OIL = {"density": 900.0, "viscosity": 0.3}

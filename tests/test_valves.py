@@ -9,8 +9,9 @@ from small import CURVE, PIPE, network, warned
 
 import netsolve
 from netsolve import SolveError
+from netsolve.physics.tee_legs import EVERY, STEEP
 from netsolve.solver.check import residuals
-from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.system.system import System
 
 

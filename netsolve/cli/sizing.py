@@ -7,13 +7,15 @@ import pandas as pd
 import typer
 
 from netsolve.cli.options import Encoding, File, Format, Scenario, Settings, Style, Units, load, units_for
+from netsolve.elements.pipe import Pipe
 from netsolve.errors import InputError, SolveError, listing
-from netsolve.model.display import Display, rounded
+from netsolve.model.display import Display
 from netsolve.network import model_of
 from netsolve.physics.sizes import size_named
 from netsolve.report import axes, datasheet, export, terminal
 from netsolve.report.pump_plots import plot_pump_curve
 from netsolve.results.result import frame_of
+from netsolve.schema.numerals import rounded
 from netsolve.studies.arguments import chosen
 from netsolve.studies.sizing import pipe_sizing, pump_sizing, selection
 
@@ -177,7 +179,7 @@ def size_pipe(
     """Find a pipe's bore for a flow, a velocity or a loss."""
     network = load(file, settings, scenario, encoding)
     model = model_of(network)
-    if schedule is None and (size := model.tables["pipes"][chosen(model, "pipes", pipe)].get("size")):
+    if schedule is None and (size := model.of(Pipe)[chosen(model, Pipe.plural, pipe)].size):
         schedule = size_named(size).name.rpartition(" ")[2]
     sheet = pipe_sizing.size_pipe(network, pipe, flow, velocity, head_loss, schedule, pressure_drop=pressure_drop)
     shown, out = Display(model).changed(units_for(units, style)), terminal.console()

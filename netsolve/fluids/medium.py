@@ -1,34 +1,93 @@
-"""The fluid and its surroundings as plain numbers, and the conversions that need them."""
+"""The fluid and its surroundings as plain numbers, and the variables in which each phase is solved.
+
+| | Flow | Potential |
+|---|---|---|
+| Liquid | Volume, at the link's own density | Head, in metres of the liquid at its stated state |
+| Gas | Mass | The square of the absolute pressure, over `physics.gas.SCALE` |
+"""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from netsolve.compiled import Floats
 from netsolve.fluids import liquids
+from netsolve.fluids.fluid import GAS, Fluid
 from netsolve.fluids.gases import Gas, named_gas, reference_z
-from netsolve.model.schema import OPTIONS
 from netsolve.physics.curves import straight
 from netsolve.physics.gas import GAS_CONSTANT, SCALE
-from netsolve.schema.fields import Values
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.quantities import Relative
+from netsolve.schema.quantities import Amount, Relative
 from netsolve.schema.units import REFERENCE_STATES
 
-WATER: Values = {"name": "water", "temperature": 293.15}
+THICKEST_WATER = 2e-6  # m²/s; it has 1.8 cSt as it freezes
+OVERRIDES_OF_GAS = ("molar_mass", "viscosity", "heat_capacity_ratio")
+
+
+class Properties(NamedTuple):
+    """The fluid at each of several places: the nodes of a network, or its links."""
+
+    mass_per_flow: Floats  # a liquid's density; 1 for a gas, whose flows are masses already
+    viscosity: Floats
+    vapour_pressure: Floats  # absolute; NaN if there is none
+
+
+class LocalFluid(NamedTuple):
+    at_nodes: Properties
+    in_links: Properties
 
 
 @dataclass(frozen=True)
-class Medium:
+class Medium(ABC):
     """SI. Pressures here are absolute, and a property that is not known is NaN."""
 
-    density: float
     viscosity: float
-    vapour_pressure: float
-    critical_pressure: float
     gravity: float
     atmosphere: float
+
+    @abstractmethod
+    def everywhere(self, count: int) -> Properties:
+        """Its properties at so many places, which takes no memory."""
+
+    @abstractmethod
+    def flow(self, value: Amount) -> float:
+        """A flow as the solver counts it."""
+
+    def pressure(self, value: Amount) -> float:
+        """A gauge pressure or a difference, in Pa."""
+        return value.number - self.atmosphere if isinstance(value, Relative) else value
+
+    @abstractmethod
+    def potential(self, elevation: float, pressure: Amount) -> float:
+        """What drives the flow, at a point where the fluid rests at this gauge pressure."""
+
+    @abstractmethod
+    def gauge(self, elevation: Any, potential: Any) -> Any:
+        """The inverse of `potential`, also for arrays."""
+
+    @property
+    def liquid(self) -> "LiquidMedium":
+        """For code that only a liquid reaches."""
+        assert isinstance(self, LiquidMedium), "a gas has no one density"
+        return self
+
+    @property
+    def thicker_than_water(self) -> bool:
+        return isinstance(self, LiquidMedium) and self.kinematic_viscosity > THICKEST_WATER
+
+
+def _alike(count: int, *values: float) -> Properties:
+    return Properties(*np.broadcast_to(np.array(values)[:, None], (len(values), count)))
+
+
+@dataclass(frozen=True)
+class LiquidMedium(Medium):
+    density: float
+    vapour_pressure: float
+    critical_pressure: float
 
     @property
     def weight(self) -> float:
@@ -39,37 +98,35 @@ class Medium:
     def kinematic_viscosity(self) -> float:
         return self.viscosity / self.density
 
-    @property
-    def thicker_than_water(self) -> bool:
-        """Than water at any temperature, which has 1.8 cSt as it freezes."""
-        return not isinstance(self, GasMedium) and self.kinematic_viscosity > 2e-6
+    def everywhere(self, count: int) -> Properties:
+        return _alike(count, self.density, self.viscosity, self.vapour_pressure)
 
-    def flow(self, value: float | Relative) -> float:
-        """A flow as the solver counts it."""
+    def flow(self, value: Amount) -> float:
         return value.number / self.density if isinstance(value, Relative) else value
 
-    def pressure(self, value: float | Relative) -> float:
-        """A gauge pressure or a difference, in Pa."""
-        if not isinstance(value, Relative):
-            return value
-        return value.number - self.atmosphere if value.kind == "absolute" else value.number * self.weight
+    def pressure(self, value: Amount) -> float:
+        if isinstance(value, Relative) and value.kind != "absolute":
+            return value.number * self.weight
+        return super().pressure(value)
 
-    def head(self, value: float | Relative) -> float:
+    def head(self, value: Amount) -> float:
         """A head, in metres, from a key that is one."""
         return value.number / self.weight if isinstance(value, Relative) else value
 
-    def potential(self, elevation: float, pressure: float | Relative) -> float:
-        """What drives the flow, at a point where the fluid rests at this gauge pressure."""
-        return elevation + self.pressure(pressure) / self.weight
+    def pressure_head(self, value: Amount) -> float:
+        """A head, in metres, from a key that is a pressure."""
+        return self.pressure(value) / self.weight
+
+    def potential(self, elevation: float, pressure: Amount) -> float:
+        return elevation + self.pressure_head(pressure)
 
     def gauge(self, elevation: Any, potential: Any) -> Any:
-        """The inverse of `potential`, also for arrays."""
         return (potential - elevation) * self.weight
 
 
 @dataclass(frozen=True)
 class GasMedium(Medium):
-    """A gas's flows are mass flows. Its `density` is 1, which makes every liquid law give the loss at unit density."""
+    """A link's resistance gives ρ²·h at a mass flow, which needs no density. The gas laws turn that into pressures."""
 
     gas: Gas
     temperature: float
@@ -87,58 +144,57 @@ class GasMedium(Medium):
 
     def reference_density(self, kind: str) -> float:
         temperature, pressure = REFERENCE_STATES[kind]
-        return (
-            pressure
-            * self.gas.molar_mass
-            / (reference_z(self.gas.name, temperature, pressure) * GAS_CONSTANT * temperature)
-        )
+        z = reference_z(self.gas.name, temperature, pressure)
+        return pressure * self.gas.molar_mass / (z * GAS_CONSTANT * temperature)
 
-    def flow(self, value: float | Relative) -> float:
+    def everywhere(self, count: int) -> Properties:
+        return _alike(count, 1.0, self.viscosity, math.nan)
+
+    def flow(self, value: Amount) -> float:
         return value.number * self.reference_density(value.kind) if isinstance(value, Relative) else value
 
-    def potential(self, elevation: float, pressure: float | Relative) -> float:
+    def potential(self, elevation: float, pressure: Amount) -> float:
         return (self.pressure(pressure) + self.atmosphere) ** 2 / SCALE
 
     def gauge(self, elevation: Any, potential: Any) -> Any:
         return np.sqrt(np.maximum(potential, 0.0) * SCALE) - self.atmosphere
 
 
-def _gas_medium(fluid: Values, absolute: float, gravity: float, atmosphere: float) -> GasMedium:
+def _gas_medium(fluid: Fluid, absolute: float, gravity: float, atmosphere: float) -> GasMedium:
+    assert fluid.temperature
     gas = Gas(math.nan, math.nan, 1.4, straight([0.0], [1.0]), math.inf)
-    if "name" in fluid:
+    if fluid.name is not None:
         try:
-            gas = named_gas(fluid["name"], fluid["temperature"], absolute)
+            gas = named_gas(fluid.name, fluid.temperature, absolute)
         except ValueError as error:
             raise Mistake(str(error), "name") from None
-    gas = gas._replace(
-        **{key: fluid[key] for key in ("molar_mass", "viscosity", "heat_capacity_ratio") if key in fluid}
-    )
-    if "z" in fluid:
-        gas = gas._replace(z=straight([0.0], [fluid["z"]]))
+    gas = gas._replace(**{key: value for key, value in fluid.given.items() if key in OVERRIDES_OF_GAS})
+    if fluid.z:
+        gas = gas._replace(z=straight([0.0], [fluid.z]))
     if not gas.viscosity > 0:
-        raise Mistake(f"CoolProp has no viscosity for {fluid['name']}. Add viscosity.", "name")
-    return GasMedium(1.0, gas.viscosity, math.nan, math.nan, gravity, atmosphere, gas, fluid["temperature"])
+        raise Mistake(f"CoolProp has no viscosity for {fluid.name}. Add viscosity.", "name")
+    return GasMedium(gas.viscosity, gravity, atmosphere, gas, fluid.temperature)
 
 
-def medium_of(fluid: Values, options: Values) -> Medium:
-    """Raises Mistake if the fluid does not exist in that state."""
-    gravity, atmosphere = (options.get(key, OPTIONS.fields[key].default) for key in ("gravity", "atmospheric_pressure"))
+def _liquid_medium(fluid: Fluid, absolute: float, gravity: float, atmosphere: float) -> LiquidMedium:
     known = liquids.Liquid(math.nan, math.nan, math.nan, math.nan)
-    pressure = fluid.get("pressure", 0.0)
-    absolute = pressure.number if isinstance(pressure, Relative) else pressure + atmosphere
-    if fluid.get("phase") == "gas":
-        return _gas_medium(fluid, absolute, gravity, atmosphere)
-    if "name" in fluid:
+    if fluid.name is not None:
         try:
-            known = liquids.liquid(fluid["name"], fluid["temperature"], absolute, fluid.get("concentration"))
+            known = liquids.liquid(fluid.name, fluid.temperature, absolute, fluid.concentration)
         except ValueError as error:
             raise Mistake(str(error), "temperature" if "not liquid" in str(error) else "name") from None
-    density, viscosity, vapour, critical = ((known._asdict() | fluid)[key] for key in known._fields)
+    density, viscosity, vapour, critical = (fluid.given.get(key, value) for key, value in known._asdict().items())
     if isinstance(viscosity, Relative):
         viscosity = viscosity.number * density
     for key, value in (("density", density), ("viscosity", viscosity)):
         if not 0 < value < math.inf:
-            raise Mistake(f"CoolProp has no {key} for {fluid['name']} in this state. Add {key}.", "name")
+            raise Mistake(f"CoolProp has no {key} for {fluid.name} in this state. Add {key}.", "name")
     if vapour >= critical:
         raise Mistake("vapour_pressure must be below critical_pressure. Check both.", "vapour_pressure")
-    return Medium(density, viscosity, vapour, critical, gravity, atmosphere)
+    return LiquidMedium(viscosity, gravity, atmosphere, density, vapour, critical)
+
+
+def medium_of(fluid: Fluid, gravity: float, atmosphere: float) -> Medium:
+    """Raises Mistake if the fluid does not exist in that state."""
+    absolute = fluid.pressure.number if isinstance(fluid.pressure, Relative) else fluid.pressure + atmosphere
+    return (_gas_medium if fluid.phase == GAS else _liquid_medium)(fluid, absolute, gravity, atmosphere)

@@ -2,18 +2,19 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
+from netsolve.elements.pump import Pump
+from netsolve.elements.pump.curves import HeadCurve
 from netsolve.errors import InputError, suggestion
 from netsolve.io.tabular.grids import Sheet, as_text, csv_grid, with_decimal_mark
 from netsolve.io.text import read_text
 from netsolve.io.toml_reader import origin_of, parse_toml
 from netsolve.model.builder import read_units
 from netsolve.model.model import Model, Origin
-from netsolve.model.schema import PUMP, PUMP_CURVE
-from netsolve.schema.fields import Notation, Values, plain_key
+from netsolve.schema.fields import Notation, plain_key
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.tables import Mistakes, Table
+from netsolve.schema.records import Mistakes, Record
 
 ALONG_CURVE, OF_PUMP = ("flow", "head", "efficiency", "npshr"), ("rpm", "min_trim")
 TITLES = {key: key for key in ALONG_CURVE + OF_PUMP} | {
@@ -22,24 +23,24 @@ TITLES = {key: key for key in ALONG_CURVE + OF_PUMP} | {
 }  # fmt: skip
 
 
-def _has_curve(values: Values) -> None:
-    if "curve" not in values:
-        raise Mistake("curve is missing. Add it.")
+class Listed(Record):
+    """What a catalogue may say of a pump."""
+
+    keys: ClassVar = {name: Pump.keys[name] for name in ("curve", "efficiency", "npshr", *OF_PUMP, "notes")}
+
+    def check(self) -> None:
+        if "curve" not in self.given:
+            raise Mistake("curve is missing. Add it.")
 
 
-ENTRY = Table(
-    fields={key: PUMP.fields[key] for key in ("curve", "efficiency", "npshr", *OF_PUMP, "notes")}, check=_has_curve
-)
-
-
-def read_catalogue(path: Path, encoding: str | None = None) -> tuple[dict[str, Values], str]:
+def read_catalogue(path: Path, encoding: str | None = None) -> tuple[dict[str, Pump], str]:
     """Pump records without their ends, by name, and a notice if the encoding had to be assumed."""
     problems: list[str] = []
     holder, entries, notice = (_from_toml if path.suffix.lower() == ".toml" else _from_csv)(path, encoding, problems)
     pumps, notation = {}, Notation(holder.bare_units)
     for name, raw in entries.items():
         try:
-            pumps[name] = ENTRY.read(raw, notation)
+            pumps[name] = Pump().overlaid(Listed.table.read(raw, notation).given)
         except Mistake as error:
             found = error.found if isinstance(error, Mistakes) else [error]
             problems += [holder.problem("pumps", name, mistake.key, mistake) for mistake in found]
@@ -98,7 +99,7 @@ def _from_csv(path: Path, encoding: str | None, problems: list[str]) -> tuple[Mo
                         " quotes."
                     )
                 if column.key in ALONG_CURVE:
-                    PUMP_CURVE.fields[column.key].read([value := sheet.measured(cell, column)], Notation({}))
+                    HeadCurve.table.fields[column.key].read([value := sheet.measured(cell, column)], Notation({}))
                     entries[name]["curve"][column.key].append(value)
                 elif column.key in OF_PUMP:
                     entries[name][column.key] = sheet.measured(cell, column)

@@ -21,7 +21,6 @@ HEADER_OR_KEY = re.compile(rf"[ \t]*(?:\[+[ \t]*({DOTTED})[ \t]*\]|({DOTTED})[ \
 STRING_OR_COMMENT = r'''"""(?:[^\\]|\\.)*?"""|\'\'\'.*?\'\'\'|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*'''
 # These never backtrack, as they are run over millions of lines.
 GAP, NEW_LINE, DOT, NAME = r"[ \t]*+", r"\n[ \t]*+", r"[ \t]*+\.[ \t]*+", f"(?>{PART})"
-ELEMENT_TABLE = f"[\"']?(?i:{'|'.join((*ELEMENTS, *PROGRAMS))})[\"']?"
 IN_BRACES = r"\{(?:[^{}]++|\{(?:[^{}]++|\{[^{}]*+\})*+\})*+\}"  # an element nests no deeper
 
 
@@ -40,14 +39,15 @@ def _count_elements(text: str) -> int:
     if '"""' in text or "'''" in text:  # a text of many lines may hold anything
         text = re.sub(STRING_OR_COMMENT, lambda found: '""' if "\n" in found[0] else found[0], text, flags=re.DOTALL)
     text = f"\n{text}"
-    total = matches(rf"{NEW_LINE}\[{GAP}{ELEMENT_TABLE}{DOT}{NAME}{GAP}\]", text)
-    for header in re.finditer(rf"{NEW_LINE}\[{GAP}(?=[^.\]\n]*+\]){ELEMENT_TABLE}{GAP}\]", text):
+    table = f"[\"']?(?i:{'|'.join((*ELEMENTS, *PROGRAMS))})[\"']?"
+    total = matches(rf"{NEW_LINE}\[{GAP}{table}{DOT}{NAME}{GAP}\]", text)
+    for header in re.finditer(rf"{NEW_LINE}\[{GAP}(?=[^.\]\n]*+\]){table}{GAP}\]", text):
         body = _up_to_a_header(text, header.end())
         total += matches(f"{NEW_LINE}{NAME}{GAP}=", body)
         total += len(set(re.findall(f"{NEW_LINE}({NAME}){DOT}{DOTTED}{GAP}=", body)))
     top = _up_to_a_header(text, 0)
-    total += len(set(re.findall(f"{NEW_LINE}({ELEMENT_TABLE}{DOT}{NAME})", top)))
-    for inline in re.findall(rf"{NEW_LINE}{ELEMENT_TABLE}{GAP}={GAP}\{{(.*)", top):
+    total += len(set(re.findall(f"{NEW_LINE}({table}{DOT}{NAME})", top)))
+    for inline in re.findall(rf"{NEW_LINE}{table}{GAP}={GAP}\{{(.*)", top):
         total += matches(f"={GAP}{IN_BRACES}", inline)
     return total
 

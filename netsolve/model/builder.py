@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from netsolve.elements.registry import LINKS, NODES
 from netsolve.errors import InputError, suggestion
 from netsolve.model.changes import read_changes
 from netsolve.model.consistency import end_mistakes, layout_problems, record_mistakes
@@ -12,15 +13,14 @@ from netsolve.model.logic import read_rule
 from netsolve.model.model import PROGRAMS, Key, Model, family_of
 from netsolve.model.overrides import places_of
 from netsolve.model.paths import flattened
-from netsolve.model.schema import ELEMENTS, FORMAT, NODE_TABLES, SETTINGS, TABLES
+from netsolve.model.schema import ELEMENTS, FORMAT, SETTINGS, TABLES
 from netsolve.schema.fields import Notation, Values, plain_key, shown
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import DIFFERENCE, MEASURES, Quantity
-from netsolve.schema.tables import Mistakes
+from netsolve.schema.records import Mistakes
 from netsolve.schema.units import Unit
 
 MOST_ELEMENTS = 10_000_000
-TOP_LEVEL = ("format", "title", "units", *TABLES, *PROGRAMS)
 
 
 class Builder:
@@ -104,10 +104,10 @@ class Builder:
         model = self.model
         # If the fluid has a mistake, the model holds water in its place, and a gas network would seem wrong throughout.
         for table, name in self.unchecked if self.notation.gas == model.is_gas else ():
-            for mistake in record_mistakes(model, table, model.tables[table][name], self.unread):
+            for mistake in record_mistakes(model, model.tables[table][name], self.unread):
                 self.report(table, name, mistake)
         for table, name, raw in self.unread_ends:
-            if "from" in TABLES[table].fields and all(isinstance(raw.get(end), str) for end in ("from", "to")):
+            if table in LINKS and all(isinstance(raw.get(end), str) for end in ("from", "to")):
                 for mistake in end_mistakes(model, raw, self.unread):
                     self.report(table, name, mistake)
         if ("fluid", "") in self.unchecked or ("options", "") in self.unchecked:
@@ -122,7 +122,7 @@ class Builder:
         self.check_references()
         if whole and not self.problems:
             self.problems += layout_problems(self.model)
-            if not any(self.model.tables[table] for table in NODE_TABLES):
+            if not any(self.model.tables[table] for table in NODES):
                 self.problems.append(
                     f"{self.model.origin.file or 'The network'} has no nodes. `netsolve example` shows files to start"
                     " from."
@@ -173,10 +173,11 @@ def check_format(model: Model, given: Any) -> None:
 def build(model: Model, document: Mapping[str, Any], problems: list[str], si: bool = False) -> Model:
     """Fill an empty model from a document laid out like the TOML file. With `si`, bare numbers are SI."""
     parts: dict[str, Any] = {}
+    known = ("format", "title", "units", *TABLES, *PROGRAMS)
     for spelling, content in document.items():
-        if plain_key(spelling) not in TOP_LEVEL:
+        if plain_key(spelling) not in known:
             place = model.origin.of(str(spelling))
-            problems.append(f"{place}: '{spelling}' is not a table of a network. {suggestion(spelling, TOP_LEVEL)}")
+            problems.append(f"{place}: '{spelling}' is not a table of a network. {suggestion(spelling, known)}")
         elif parts.setdefault(plain_key(spelling), content) is not content:
             problems.append(f"{model.origin.of(str(spelling))}: '{spelling}' stands twice, in two spellings. Use one.")
     check_format(model, parts.get("format", FORMAT))

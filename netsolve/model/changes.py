@@ -9,16 +9,22 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import Link
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.registry import NODES
+from netsolve.elements.valves import Valve
 from netsolve.errors import InputError, suggestion
-from netsolve.model import geometry, paths
-from netsolve.model.consistency import JUDGED_BY_FLUID, has_layout_rules, layout_faults, record_mistakes
-from netsolve.model.model import Changes, Key, Model, Rule
-from netsolve.model.schema import ELEMENTS, LINK_TABLES, NODE_TABLES, TABLES
+from netsolve.model import paths
+from netsolve.model.consistency import has_layout_rules, layout_faults, named_patterns, record_mistakes
+from netsolve.model.model import Changes, Key, Model, Records, Rule
+from netsolve.model.schema import ELEMENTS, TABLES
+from netsolve.model.settings import Pattern
 from netsolve.schema.fields import Notation, Values
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.tables import Mistakes
+from netsolve.schema.records import Mistakes
 
-Records = dict[Key, Values]
+Given = dict[Key, Values]  # raw values, by element and key
 FLUID, OPTIONS = ("fluid", ""), ("options", "")
 SURROUNDINGS = ("gravity", "atmospheric_pressure", "conventions")  # the options by which elements are judged
 
@@ -49,7 +55,7 @@ def read_changes(model: Model, raw: Mapping[str, Any], notation: Notation) -> Ch
         problems += error.problems
     if problems:
         raise InputError(*problems)
-    return {(table, name, key): records[table, name].get(key) for table, name, key in located}
+    return {(table, name, key): records[table, name].given.get(key) for table, name, key in located}
 
 
 def scenario_named(model: Model, scenario: str) -> Changes:
@@ -70,19 +76,19 @@ def one_case(model: Model, scenario: str | None) -> Model:
     return alone if scenario is None else alone.with_records(changed_records(alone, scenario_named(model, scenario)))
 
 
-def _by_element(changes: Changes) -> Records:
-    grouped: Records = defaultdict(dict)
+def _by_element(changes: Changes) -> Given:
+    grouped: Given = defaultdict(dict)
     for (table, name, key), raw in changes.items():
         grouped[table, name][key] = raw
     return grouped
 
 
-def _judged(model: Model, given: Records, notation: Notation | None = None, alone: bool = False) -> Records:
+def _judged(model: Model, given: Given, notation: Notation | None = None, alone: bool = False) -> Records:
     """The new records, judged with all but the scenarios. With `alone`, they need suit no element but each other."""
     records, unread, notation = {}, {}, notation or model.notation()
     for (table, name), raw in given.items():
         try:
-            records[table, name] = TABLES[table].updated(model.tables[table][name], raw, notation)
+            records[table, name] = TABLES[table].updated(model.tables[table][name].given, raw, notation)
         except Mistakes as several:
             unread[table, name] = several.found
     after = model.seen_with(records)
@@ -100,7 +106,7 @@ def _judged(model: Model, given: Records, notation: Notation | None = None, alon
     return records
 
 
-def _problems_of(model: Model, given: Records, alone: bool) -> list[str]:
+def _problems_of(model: Model, given: Given, alone: bool) -> list[str]:
     try:
         _judged(model, given, alone=alone)
     except InputError as error:
@@ -110,7 +116,7 @@ def _problems_of(model: Model, given: Records, alone: bool) -> list[str]:
 
 def _record_problems(model: Model, elements: Iterable[Key]) -> Iterator[str]:
     for table, name in elements:
-        for mistake in record_mistakes(model, table, model.tables[table][name]):
+        for mistake in record_mistakes(model, model.tables[table][name]):
             yield f"{model.label(table, name)}: {mistake}"
 
 
@@ -119,17 +125,17 @@ def _surroundings_problems(before: Model, after: Model) -> list[str]:
         after.medium  # noqa: B018 (it raises if there is no such fluid)
     except Mistake as mistake:
         return [f"[fluid]: {mistake}"]
-    if before.is_gas != after.is_gas and before.names(NODE_TABLES):
+    if before.is_gas != after.is_gas and before.names(NODES):
         return ["[fluid]: A new phase would change the meaning of every flow and pressure. Build the network anew."]
-    if before.notation().headloss != after.notation().headloss and before.tables["pipes"]:
+    if before.notation().headloss != after.notation().headloss and before.of(Pipe):
         return ["[options]: A new headloss would change the meaning of every roughness. Choose it before adding pipes."]
     return []
 
 
 def _new_surroundings(model: Model, records: Records) -> bool:
-    options = model.tables["options"][""]
+    options = model.options.given
     return FLUID in records or (
-        OPTIONS in records and any(records[OPTIONS].get(key) != options.get(key) for key in SURROUNDINGS)
+        OPTIONS in records and any(records[OPTIONS].given.get(key) != options.get(key) for key in SURROUNDINGS)
     )
 
 
@@ -139,17 +145,17 @@ def _dependents(before: Model, after: Model, records: Records) -> list[Key]:
     if _new_surroundings(before, records):
         found.append(OPTIONS)
         for table, name, record in before.records(tuple(ELEMENTS)):
-            if not JUDGED_BY_FLUID.isdisjoint(record):
+            if not record.table.by_fluid.isdisjoint(record.given):
                 found.append((table, name))
-    if before.like_epanet and not after.like_epanet:  # which let a roughness exceed its bore
-        found += [("pipes", name) for name in before.tables["pipes"]]
+    if before.habits != after.habits:
+        found += [(link.plural, name) for name, link in before.links()]
     if negative := _negative_patterns(records):
-        found += [("pumps", name) for name, pump in before.tables["pumps"].items() if pump.get("pattern") in negative]
+        found += [(link.plural, name) for name, link in before.links() if link.given.get("pattern") in negative]
     return found
 
 
 def _negative_patterns(records: Records) -> set[str]:
-    return {name for (table, name), record in records.items() if table == "patterns" and min(record["factors"]) < 0}
+    return {name for (_, name), record in records.items() if isinstance(record, Pattern) and min(record.factors) < 0}
 
 
 def _newly_wrong(before: Model, after: Model, elements: Collection[Key]) -> list[str]:
@@ -163,11 +169,11 @@ def _relaid_nodes(model: Model, records: Records) -> set[str]:
     nodes: set[str] = set()
     for (table, name), after in records.items():
         before = model.tables[table][name]
-        if table == "junctions" and before.get("tee") != after.get("tee"):
+        if isinstance(before, Junction) and isinstance(after, Junction) and before.tee != after.tee:
             nodes.add(name)
-        elif table in LINK_TABLES:
-            ends, new_ends = ({link["from"], link["to"]} for link in (before, after))
-            boreless = table != "pipes" and geometry.end_areas(table, before) and not geometry.end_areas(table, after)
+        elif isinstance(before, Link) and isinstance(after, Link):
+            ends, new_ends = {before.start, before.end}, {after.start, after.end}
+            boreless = not after.end_areas() and before.end_areas()
             nodes |= ends | new_ends if boreless else ends ^ new_ends
     return nodes
 
@@ -181,18 +187,18 @@ def _layout_problems(before: Model, after: Model, records: Records) -> Iterator[
                 yield f"{after.label(fault.table, fault.node)}: {fault.text}"
 
 
-def _reinterpreted(before: Model, after: Model, given: Records) -> Iterator[str]:
+def _reinterpreted(before: Model, after: Model, given: Given) -> Iterator[str]:
     """Values that were read as one kind of quantity, and would now be taken for another."""
     for (table, name), values in given.items():
         kind = TABLES[table]
         for key in kind.late.keys() & values.keys():
             if values[key] is not None and not kind.same_kind(
-                key, before.tables[table][name] | values, after.tables[table][name] | values
+                key, {**before.tables[table][name].given, **values}, {**after.tables[table][name].given, **values}
             ):
                 yield f"{after.label(table, name)}: The {key} given there would change its meaning."
 
 
-def _broken(before: Model, after: Model, given: Records, alone: bool) -> list[str]:
+def _broken(before: Model, after: Model, given: Given, alone: bool) -> list[str]:
     """What would newly be wrong with the stored changes of a scenario or a rule."""
     if problems := list(_reinterpreted(before, after, given)):
         return problems
@@ -209,7 +215,7 @@ def _breakage(model: Model, table: str, name: str, problems: Iterable[str]) -> I
 def _rule_problems(before: Model, after: Model, records: Records) -> Iterator[str]:
     """Only what a rule says of a valve depends on anything else: a status or a speed always holds."""
     everywhere = _new_surroundings(before, records)
-    valves = before.tables["valves"].keys() if everywhere else {name for table, name in records if table == "valves"}
+    valves = before.of(Valve).keys() if everywhere else {name for table, name in records if table == Valve.plural}
     for table, rules in before.switches if valves else ():
         for name, rule in rules.items():
             yield from _breakage(before, table, name, _broken_rule(before, after, rule, valves))
@@ -218,10 +224,12 @@ def _rule_problems(before: Model, after: Model, records: Records) -> Iterator[st
 def _broken_rule(before: Model, after: Model, rule: Rule, valves: Collection[str]) -> Iterator[str]:
     for clause in rule.when:
         for test in clause:
-            if test.table == "valves" and test.name in valves:
-                yield from _reinterpreted(before, after, {("valves", test.name): {test.quantity: test.value}})
+            if test.table == Valve.plural and test.name in valves:
+                yield from _reinterpreted(before, after, {(Valve.plural, test.name): {test.quantity: test.value}})
     for commands in (rule.then, rule.otherwise):
-        if part := {place: value for place, value in commands.items() if place[0] == "valves" and place[1] in valves}:
+        if part := {
+            place: value for place, value in commands.items() if place[0] == Valve.plural and place[1] in valves
+        }:
             yield from _broken(before, after, _by_element(part), alone=True)
 
 
@@ -233,7 +241,7 @@ def _scenario_problems(before: Model, records: Records) -> Iterator[str]:
         _new_surroundings(before, records) or _negative_patterns(records) or _relaid_nodes(before, records)
     )
     # A pattern or the fluid may be another in the scenario, and a changed element must suit that too.
-    patterns = {("patterns", record["pattern"]) for record in records.values() if "pattern" in record}
+    patterns = {("patterns", name) for record in records.values() for _, name in named_patterns(record.given)}
     for name, changes in before.scenarios.items():
         given = _by_element(changes) if far_reaching else _concerning(changes, [*records, *patterns, FLUID, OPTIONS])
         if given:
@@ -241,7 +249,7 @@ def _scenario_problems(before: Model, records: Records) -> Iterator[str]:
             yield from _breakage(before, "scenarios", name, _broken(before, after, given, alone=not far_reaching))
 
 
-def _concerning(changes: Changes, elements: Iterable[Key]) -> Records:
+def _concerning(changes: Changes, elements: Iterable[Key]) -> Given:
     """Looked up key by key, since a scenario may be as large as the network."""
     places = ((table, name, key) for table, name in elements for key in TABLES[table].fields)
     return _by_element({place: changes[place] for place in places if place in changes})

@@ -1,120 +1,89 @@
 """Rules that tie an element to the rest of its network."""
 
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterable, Iterator
+from collections.abc import Collection, Container, Iterable, Iterator, Mapping
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from netsolve.elements.curves import Curve
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import Element, Entry, Link
+from netsolve.elements.registry import NODES
 from netsolve.errors import listing, name_suggestion
-from netsolve.fluids.medium import GasMedium, Medium
-from netsolve.model import checks, geometry
+from netsolve.fluids.medium import Medium
 from netsolve.model.derived import in_si
 from netsolve.model.model import Model
-from netsolve.model.phases import phase_mistakes
-from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES
-from netsolve.schema.fields import Values
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.tables import Table
+from netsolve.schema.records import Record
 
-PRESSURES = ("pressure", "setting", "outlet_pressure", "rated_pressure")
 TEE_LEGS = 3
-CURVES = ("curve", "efficiency_curve")
-JUDGED_BY_FLUID = frozenset((*PRESSURES, *CURVES, "pressure_driven", "emitter"))
 
 
-def end_mistakes(model: Model, record: Values, unread: Collection[tuple[str, str]]) -> Iterator[Mistake]:
+def end_mistakes(model: Model, record: Mapping[str, Any], unread: Collection[tuple[str, str]]) -> Iterator[Mistake]:
     for key in ("from", "to"):
         node = record[key]
-        if not model.table_of(node, NODE_TABLES) and not any((other, node) in unread for other in NODE_TABLES):
-            unread_nodes = (name for table, name in unread if table in NODE_TABLES)
-            names = chain(*(model.tables[table] for table in NODE_TABLES), unread_nodes)
+        if not model.table_of(node, NODES) and not any((other, node) in unread for other in NODES):
+            unread_nodes = (name for table, name in unread if table in NODES)
+            names = chain(*(model.tables[table] for table in NODES), unread_nodes)
             hint = name_suggestion(node, names, "Add that node, or correct the name.")
             yield Mistake(f'{key} = "{node}". There is no such node. {hint}', key)
     if record["from"] == record["to"]:
         yield Mistake(f"It starts and ends at '{record['to']}'. Join two different nodes.", "to")
 
 
-def record_mistakes(
-    model: Model, table: str, record: Values, unread: Collection[tuple[str, str]] = ()
-) -> Iterator[Mistake]:
+def named_patterns(values: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The patterns that a record's values name, each with its key."""
+    for part in (values, *(each.given for each in values.get("demands") or ())):
+        yield from ((key, part[key]) for key in ("pattern", "price_pattern") if part.get(key) is not None)
+
+
+def record_mistakes(model: Model, record: Record, unread: Collection[tuple[str, str]] = ()) -> Iterator[Mistake]:
     """What a record gets wrong about the others. `unread` are elements that exist but had mistakes of their own."""
-    if table in LINK_TABLES:
-        yield from end_mistakes(model, record, unread)
-    for part in (record, *record.get("demands", ())):
-        for key in ("pattern", "price_pattern"):
-            if key in part and part[key] not in model.tables["patterns"] and ("patterns", part[key]) not in unread:
-                hint = name_suggestion(part[key], model.tables["patterns"], "Add it, or correct the name.")
-                yield Mistake(f'{key} = "{part[key]}". There is no such pattern. {hint}', key)
-    if table == "pipes":
-        yield from _wall_mistakes(model, record)
-    if table == "pumps" and min(model.tables["patterns"].get(record.get("pattern", ""), {}).get("factors", [0])) < 0:
-        yield Mistake("Its pattern has a negative speed. Use factors of zero or more.", "pattern")
-    if table != "fluid":
-        yield from phase_mistakes(model.is_gas, table, record)
-        if not JUDGED_BY_FLUID.isdisjoint(record):
-            yield from _fluid_mistakes(model, table, record)
+    if not isinstance(record, Entry):
+        return
+    if isinstance(record, Link):
+        yield from end_mistakes(model, record.given, unread)
+    for key, pattern in named_patterns(record.given):
+        if pattern not in model.patterns and ("patterns", pattern) not in unread:
+            hint = name_suggestion(pattern, model.patterns, "Add it, or correct the name.")
+            yield Mistake(f'{key} = "{pattern}". There is no such pattern. {hint}', key)
+    yield from _phase_mistakes(model.fluid.phase, record)
+    yield from record.mistakes(model)
+    if not record.table.by_fluid.isdisjoint(record.given):
+        try:
+            medium = model.medium
+        except Mistake:  # reported with the fluid
+            return
+        yield from curve_mistakes(medium, record)
+        yield from record.fluid_mistakes(medium)
 
 
-def curve_mistakes(medium: Medium, table: str, record: Values) -> Iterator[Mistake]:
+def _phase_mistakes(phase: str, record: Record) -> Iterator[Mistake]:
+    for key, suited in record.table.phases.items():
+        if suited != phase and key in record.given:
+            yield Mistake(f"{key} is only for a {suited}, and this network's fluid is not one. Take it out.", key)
+    if isinstance(record, Element) and phase not in record.phases:
+        yield Mistake(
+            f"It is only for a {record.phases[0]}, and this network carries a {phase}. {record.in_other_phase}"
+        )
+
+
+def curve_mistakes(medium: Medium, record: Record) -> Iterator[Mistake]:
     """What is wrong with the curves that mix units, which their own tables could not judge."""
-    for key in CURVES:
-        kind = TABLES[table].fields.get(key)
-        if key in record and checks.mixes_units(record[key]) and isinstance(kind, Table) and kind.check:
+    for key, curve in record.given.items():
+        if isinstance(curve, Curve) and curve.mixes_units:
             try:
-                kind.check(in_si(kind, record[key], medium))
+                curve.of(in_si(curve.table, curve, medium)).check()
             except Mistake as mistake:
                 yield Mistake(f"in {key}, with its units converted for this fluid: {mistake}", key)
 
 
-def _fluid_mistakes(model: Model, table: str, record: Values) -> Iterator[Mistake]:
-    try:
-        medium = model.medium
-    except Mistake:  # reported with the fluid
-        return
-    yield from curve_mistakes(medium, table, record)
-    if medium.pressure(record.get("emitter", {}).get("pressure", 1.0)) <= 0:
-        yield Mistake("The emitter's pressure must be above the atmosphere's. Check whether it is gauge.", "emitter")
-    limits = record.get("pressure_driven")
-    if limits and medium.pressure(limits["required"]) <= medium.pressure(limits.get("minimum", 0.0)):
-        yield Mistake("In pressure_driven, required must be above minimum.", "pressure_driven")
-    for key in PRESSURES:
-        if key not in record or (key == "setting" and (record.get("type") not in ("prv", "psv") or not model.is_gas)):
-            continue
-        absolute = medium.pressure(record[key]) + medium.atmosphere
-        if absolute < 0 or (absolute == 0 and model.is_gas):
-            yield Mistake(
-                f"{key} is {absolute / 1e5:.4g} bara, and must be above absolute zero. Check whether it is gauge.", key
-            )
-        elif key == "rated_pressure" and record.get("pressure_drop", 0.0) >= absolute:
-            yield Mistake("pressure_drop must be less than the absolute rated_pressure.", key)
-        elif isinstance(medium, GasMedium) and absolute > medium.gas.highest_pressure:
-            limit = f"{medium.gas.highest_pressure / 1e5:.4g} bara"
-            yield Mistake(
-                f"{medium.gas.name} is not a gas at this {key}: at its temperature the limit is {limit}. Check both.",
-                key,
-            )
-
-
-def _wall_mistakes(model: Model, pipe: Values) -> Iterator[Mistake]:
-    headloss = model.setting("options", "headloss")
-    if headloss != "darcy-weisbach":
-        if "material" in pipe:
-            yield Mistake(f"A material gives no coefficient for {headloss}. Give roughness instead.", "material")
-    elif not model.like_epanet:
-        roughness, bore = geometry.roughness_of(pipe), geometry.section_of(pipe).diameter
-        if roughness > bore:
-            yield Mistake(
-                f"roughness ({1e3 * roughness:g} mm) exceeds the bore ({1e3 * bore:g} mm). Check the units of both.",
-                "roughness",
-            )
-
-
-def links_at(model: Model, nodes: Container[str]) -> dict[str, list[tuple[str, str, Values]]]:
-    found = defaultdict(list)
-    for link in model.records(LINK_TABLES):
-        for end in (link[2]["from"], link[2]["to"]):
+def links_at(model: Model, nodes: Container[str]) -> dict[str, dict[str, Link]]:
+    found: dict[str, dict[str, Link]] = defaultdict(dict)
+    for name, link in model.links():
+        for end in (link.start, link.end):
             if end in nodes:
-                found[end].append(link)
+                found[end][name] = link
     return found
 
 
@@ -127,7 +96,10 @@ class LayoutFault(NamedTuple):
 
 def has_layout_rules(model: Model, node: str) -> bool:
     """Whether it matters which links join this node."""
-    return "tee" in model.tables["junctions"].get(node, ()) or (node in model.tables["boundaries"] and not model.is_gas)
+    if not model.table_of(node, NODES):
+        return False
+    record = model.node(node)
+    return bool(record.tee) if isinstance(record, Junction) else record.is_static and not model.is_gas
 
 
 def layout_faults(model: Model, nodes: Iterable[str]) -> Iterator[LayoutFault]:
@@ -135,27 +107,28 @@ def layout_faults(model: Model, nodes: Iterable[str]) -> Iterator[LayoutFault]:
     ruled = dict.fromkeys(node for node in nodes if has_layout_rules(model, node))
     joined = links_at(model, ruled) if ruled else {}
     for name in ruled:
-        legs = [link for _, link, _ in joined[name]]
-        if name in model.tables["boundaries"]:
+        node, legs = model.node(name), joined[name]
+        if not (isinstance(node, Junction) and node.tee):
             if len(legs) > 1:
-                text = f"A boundary is a point in one pipe, but it joins {listing(legs)}."
-                yield LayoutFault("boundaries", name, "many", f"{text} Lead them to a junction, or use a reservoir.")
+                text = f"A {node.noun} is a point in one pipe, but it joins {listing(legs)}."
+                yield LayoutFault(node.plural, name, "many", f"{text} Lead them to a junction, or use a reservoir.")
             continue
-        branch = model.tables["junctions"][name]["tee"]["branch"]
+        branch = node.tee.branch
         if len(legs) != TEE_LEGS:
             cause, remedy = ("few", "Add the rest") if len(legs) < TEE_LEGS else ("many", "Lead the rest elsewhere")
             text = f"A tee joins three links, not {len(legs)}. {remedy}, or take tee out."
         elif branch not in legs:
             cause, text = "branch", f"The branch '{branch}' is not joined here. Choose from {listing(legs)}."
-        elif boreless := [link for table, link, record in joined[name] if not geometry.end_areas(table, record)]:
+        elif boreless := [leg for leg, link in legs.items() if not link.end_areas()]:
             cause, text = "bore", f"A tee's legs need a bore, and {listing(boreless)} has none. Put a pipe between."
         else:
             continue
-        yield LayoutFault("junctions", name, cause, text)
+        yield LayoutFault(node.plural, name, cause, text)
 
 
 def layout_problems(model: Model) -> Iterator[str]:
     """Mistakes that show only once the network is whole."""
-    tees = [name for name, record in model.tables["junctions"].items() if "tee" in record]
-    for fault in layout_faults(model, [*model.tables["boundaries"], *tees]):
-        yield model.problem(fault.table, fault.node, "tee" if fault.table == "junctions" else "", fault.text)
+    tees = [name for name, record in model.of(Junction).items() if record.tee]
+    static = model.names([table for table, kind in NODES.items() if kind.is_static])
+    for fault in layout_faults(model, static + tees):
+        yield model.problem(fault.table, fault.node, "tee" if fault.table == Junction.plural else "", fault.text)

@@ -3,18 +3,17 @@
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from itertools import combinations
 from typing import Any
 
+from netsolve.elements.kind import Entry
 from netsolve.fluids.medium import Medium
-from netsolve.model import geometry
 from netsolve.model.schema import TABLES
-from netsolve.physics.valves import CV_PER_KV
+from netsolve.schema.compound import Either, Series
 from netsolve.schema.fields import Field, Notation, Values
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import Quantity, Relative
-from netsolve.schema.tables import Either, Series, Table
-
-RESTATING = {"pipes": ("diameter", "roughness"), "valves": ("cv",)}  # may stand beside the keys that they follow from
+from netsolve.schema.records import Record, Table
 
 
 class Worked(float):
@@ -28,16 +27,22 @@ def resolved(kind: Quantity, value: float | Relative, medium: Medium) -> float:
     if not isinstance(value, Relative):
         return float(value)
     if kind.measure == "viscosity":
-        return value.number * medium.density
-    return float({"flow": medium.flow, "pressure": medium.pressure, "head": medium.head}[kind.measure](value))
+        return value.number * medium.liquid.density
+    return float(
+        {"flow": medium.flow, "pressure": medium.pressure, "head": lambda each: medium.liquid.head(each)}[kind.measure](
+            value
+        )
+    )
 
 
 def converted(kind: Field, value: Any, convert: Callable[[Quantity, Relative], float], series: type = tuple) -> Any:
     """A fresh copy of a value, with each `Relative` in it converted, and each list made a `series`."""
     if isinstance(kind, Either):
-        kind = kind.table if isinstance(value, dict) else kind.word
+        kind = kind.table if isinstance(value, Record) else kind.word
     if isinstance(kind, Table):
-        return {key: converted(kind.field_for(key, value), item, convert, series) for key, item in value.items()}
+        return {
+            key: converted(kind.field_for(key, value.given), item, convert, series) for key, item in value.given.items()
+        }
     if isinstance(kind, Series):
         return series(converted(kind.item, item, convert, series) for item in value)
     if isinstance(kind, Quantity) and isinstance(value, Relative):
@@ -50,21 +55,11 @@ def in_si(kind: Field, value: Any, medium: Medium, series: type = tuple) -> Any:
     return converted(kind, value, lambda quantity, each: resolved(quantity, each, medium), series)
 
 
-def derived_values(table: str, record: Values) -> Values:
-    """The keys that a record leaves out because it gives an alternative, from which they follow."""
-    derived: Values = {}
-    if table == "pipes" and "diameter" not in record:
-        derived["diameter"] = geometry.section_of(record).diameter
-    if table == "pipes" and "material" in record:
-        derived["roughness"] = geometry.roughness_of(record)
-    if "kv" in record:
-        derived["cv"] = record["kv"] * CV_PER_KV
-    if "cv" in record:
-        derived["kv"] = record["cv"] / CV_PER_KV
-    return derived
+def derived_values(record: Record) -> Values:
+    return record.derived() if isinstance(record, Entry) else {}
 
 
-def worked_out(table: str, record: Values, medium: Medium) -> Values:
+def worked_out(record: Record, medium: Medium) -> Values:
     """A record for a graph: every number is SI, and what follows from its keys is there too."""
 
     def remembering(kind: Quantity, value: Relative) -> float:
@@ -72,11 +67,11 @@ def worked_out(table: str, record: Values, medium: Medium) -> Values:
         number.given = value
         return number
 
-    values = dict(record)
-    for key, value in record.items():
+    values = dict(record.given)
+    for key, value in record.given.items():
         if not isinstance(value, float | str):
-            values[key] = converted(TABLES[table].field_for(key, record), value, remembering)
-    return values | {key: Worked(value) for key, value in derived_values(table, record).items()}
+            values[key] = converted(record.table.field_for(key, record.given), value, remembering)
+    return values | {key: Worked(value) for key, value in derived_values(record).items()}
 
 
 def as_given(value: Any) -> Any:
@@ -96,7 +91,8 @@ def without_derived(table: str, raw: Values) -> Values:
         return raw
     spare = [key for key in doubled if isinstance(raw[key], Worked) and not raw[key].given]
     if not spare:  # a graph that has been through a file has only plain numbers
-        spare = _restated(table, raw, [key for key in doubled if key in RESTATING.get(table, ())])
+        trials = (list(keys) for count in (1, 2) for keys in combinations(doubled[::-1], count))
+        spare = next((keys for keys in trials if _restated(table, raw, keys) == keys), [])
     return {key: value for key, value in raw.items() if key not in spare}
 
 
@@ -104,6 +100,6 @@ def _restated(table: str, raw: Values, keys: list[str]) -> list[str]:
     """Those of the keys whose values are what the other keys come to."""
     with suppress(Mistake):
         rest = TABLES[table].read({key: value for key, value in raw.items() if key not in keys}, Notation())
-        derived = derived_values(table, rest)
+        derived = derived_values(rest)
         return [key for key in keys if isinstance(raw[key], float) and math.isclose(raw[key], derived.get(key, -1))]
     return []

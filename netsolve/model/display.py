@@ -1,6 +1,5 @@
 """Units for showing numbers to people."""
 
-import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 from netsolve.errors import InputError, suggestion
 from netsolve.fluids.medium import GasMedium, Medium
 from netsolve.model.model import Model
-from netsolve.schema.numerals import Mistake
+from netsolve.schema.numerals import Mistake, rounded
 from netsolve.schema.quantities import MEASURES, Quantity
 from netsolve.schema.units import REFERENCE_STATES, Unit, si_unit, unit_named, with_datum
 
@@ -116,13 +115,6 @@ class Display:
     def text(self, measure: str, value: float, digits: int = 4) -> str:
         """Such as "12.5 m3/h"."""
         return f"{rounded(self.convert(measure, value), digits)} {self.unit(measure).name}"
-
-
-def rounded(value: float, digits: int = 4) -> str:
-    """So many significant digits, but every whole one up to a billion."""
-    if math.isfinite(value) and 10 ** (digits - 1) <= abs(value) < 1e9:
-        return f"{value:.0f}"
-    return f"{value + 0.0:.{digits}g}"
 
 
 def as_written(model: Model) -> Display:

@@ -2,16 +2,18 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
+from netsolve.elements.registry import LINKS, NODES
+from netsolve.elements.tank import Tank
 from netsolve.errors import InputError, suggestion
 from netsolve.model.changes import read_changes
 from netsolve.model.model import Changes, Condition, Model, Rule
 from netsolve.model.paths import element_at, path_of, written_changes
-from netsolve.model.schema import HELD_PRESSURE, LINK_TABLES, NODE_TABLES, TABLES
 from netsolve.schema.fields import Choice, Field, Flag, Notation, Number, plain_key
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.quantities import Quantity
+from netsolve.schema.quantities import HELD_PRESSURE, Quantity
 
 Clauses = tuple[tuple[Condition, ...], ...]
 TIME, FLOW, LEVEL = Quantity(measure="time", least=0), Quantity(measure="flow"), Quantity(measure="elevation")
@@ -19,7 +21,6 @@ OF_NETWORK: dict[str, Field] = {"time": TIME, "clock": Quantity(measure="time", 
 OF_NODES: dict[str, Field] = {"pressure": HELD_PRESSURE, "head": LEVEL, "demand": FLOW}
 OF_TANKS: dict[str, Field] = {"level": LEVEL, "fill_time": TIME, "drain_time": TIME}
 OF_LINKS: dict[str, Field] = {"flow": FLOW, "status": Choice(words=("open", "closed", "active"))}
-COMMANDS = {"pumps": ("speed",), "valves": ("setting", "opening")}  # beside status
 RELATIONS = {"==": "=", "<>": "!=", "≤": "<=", "≥": ">=", "≠": "!="}
 COMPARISON = re.compile(
     r"""\s*(?:'(?P<single>[^']*)'|"(?P<double>[^"]*)"|`(?P<tick>[^`]*)`|(?P<bare>[^<>=!≤≥≠()]+?))\s*"""
@@ -33,13 +34,15 @@ def observable(model: Model, table: str, name: str) -> dict[str, Field]:
     """What a condition may ask of an element."""
     if not table:
         return OF_NETWORK
-    if table in NODE_TABLES:
-        return OF_NODES | (OF_TANKS if table == "tanks" else {})
-    if table not in LINK_TABLES:
+    if table in NODES:
+        return OF_NODES | (OF_TANKS if table == Tank.plural else {})
+    if table not in LINKS:
         return {}
-    record = model.tables[table][name]
-    keys = [key for key in COMMANDS.get(table, ()) if key != "setting" or record.get("type") not in ("check", "gpv")]
-    return OF_LINKS | {key: TABLES[table].field_for(key, record) for key in keys}
+    link, fields = model.link(name), dict(OF_LINKS)
+    for key in link.switchable:
+        with suppress(Mistake):  # it may not apply to this type
+            fields[key] = link.table.field_for(key, link.given)
+    return fields
 
 
 def _comparison(model: Model, found: re.Match[str], notation: Notation) -> Condition:
@@ -87,7 +90,7 @@ def _commands(model: Model, raw: Any, notation: Notation) -> Changes:
         raise Mistake('then and else are tables of changes, such as { "pumps.P1.status" = "closed" }.', "then")
     changes = read_changes(model, raw, notation)
     for table, name, key in changes:
-        if table not in LINK_TABLES or key not in ("status", *COMMANDS.get(table, ())):
+        if table not in LINKS or key not in ("status", *LINKS[table].switchable):
             raise Mistake(
                 f"{path_of(table, name, key)} cannot be switched. Set a link's status, a pump's speed, or a valve's "
                 "setting or opening.",

@@ -1,22 +1,31 @@
-"""A network as plain data: tables of checked SI values.
+"""A network as plain data: tables of typed records, in SI.
 
 A record is never altered, only replaced, so a copy of a model shares its records with the original.
 """
 
 from collections import ChainMap, defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar, cast
 
-from netsolve.fluids.medium import WATER, Medium, medium_of
+from netsolve.elements.kind import Element, Link, Node
+from netsolve.elements.registry import KINDS, LINKS, NODES
+from netsolve.fluids.fluid import GAS, WATER, Fluid
+from netsolve.fluids.medium import Medium, medium_of
 from netsolve.model.overrides import Overrides
-from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
-from netsolve.schema.fields import Notation, Values
+from netsolve.model.schema import SETTINGS, TABLES
+from netsolve.model.settings import Energy, Epanet, Options, Pattern, Time
+from netsolve.schema.conventions import CONVENTIONS, Conventions
+from netsolve.schema.fields import Notation
+from netsolve.schema.records import Record
 from netsolve.schema.units import Unit
 
 PROGRAMS = ("scenarios", "controls", "rules")
 Key = tuple[str, str]  # a table and a name; the name is empty for a table of settings
-Changes = dict[tuple[str, str, str], Any]  # SI values by table, name and key
+Place = tuple[str, str, str]  # a table, a name and a key
+Changes = dict[Place, Any]
+Records = dict[Key, Record]
+Kind = TypeVar("Kind", bound=Element)
 
 
 class Condition(NamedTuple):
@@ -64,15 +73,15 @@ class Origin:
         return f"{self.file}, line {place}" if isinstance(place, int) else f"{self.file}, {place}"
 
 
-def _empty_tables() -> dict[str, dict[str, Values]]:
-    tables: dict[str, dict[str, Values]] = {table: {"": {}} if table in SETTINGS else {} for table in TABLES}
-    return tables | {"fluid": {"": WATER}}
+def _empty_tables() -> dict[str, dict[str, Record]]:
+    tables: dict[str, dict[str, Record]] = {table: {} for table in TABLES}
+    return tables | {table: {"": kind.record()} for table, kind in SETTINGS.items()} | {"fluid": {"": WATER}}
 
 
 @dataclass
 class Model:
     title: str = ""
-    tables: dict[str, dict[str, Values]] = field(default_factory=_empty_tables)
+    tables: dict[str, dict[str, Record]] = field(default_factory=_empty_tables)
     scenarios: dict[str, Changes] = field(default_factory=dict)
     controls: dict[str, Rule] = field(default_factory=dict)
     rules: dict[str, Rule] = field(default_factory=dict)
@@ -87,22 +96,22 @@ class Model:
             self, tables=tables, scenarios=dict(self.scenarios), controls=dict(self.controls), rules=dict(self.rules)
         )
 
-    def with_records(self, records: dict[Key, Values]) -> "Model":
+    def with_records(self, records: Records) -> "Model":
         """A model with these records replaced. It shares the untouched tables, so neither may be added to."""
         tables = self.tables | {table: dict(self.tables[table]) for table in {table for table, _ in records}}
         model = replace(self, tables=tables)
         model.take_in(records)
         return model
 
-    def seen_with(self, records: dict[Key, Values]) -> "Model":
+    def seen_with(self, records: Records) -> "Model":
         """As `with_records`, but only to be read: it copies no table, and so follows later changes to this model."""
-        changed: dict[str, dict[str, Values]] = defaultdict(dict)
+        changed: dict[str, dict[str, Record]] = defaultdict(dict)
         for (table, name), record in records.items():
             changed[table][name] = record
         views: dict[str, Any] = {table: ChainMap(rows, self.tables[table]) for table, rows in changed.items()}
         return replace(self, tables=self.tables | views)
 
-    def take_in(self, records: dict[Key, Values]) -> None:
+    def take_in(self, records: Records) -> None:
         for (table, name), record in records.items():
             self.tables[table][name] = record
 
@@ -111,41 +120,77 @@ class Model:
         """The controls and the rules, each with the name of its table."""
         return ("controls", self.controls), ("rules", self.rules)
 
-    def setting(self, table: str, key: str) -> Any:
-        return self.tables[table][""].get(key, TABLES[table].fields[key].default)
+    def of(self, kind: type[Kind]) -> dict[str, Kind]:
+        """The elements of a kind, by name."""
+        return cast(dict[str, Kind], self.tables[kind.plural])
+
+    def node(self, name: str) -> Node:
+        return cast(Node, self.tables[self.table_of(name, NODES) or ""][name])
+
+    def link(self, name: str) -> Link:
+        return cast(Link, self.tables[self.table_of(name, LINKS) or ""][name])
+
+    @property
+    def patterns(self) -> dict[str, Pattern]:
+        return cast(dict[str, Pattern], self.tables["patterns"])
+
+    @property
+    def fluid(self) -> Fluid:
+        return cast(Fluid, self.tables["fluid"][""])
+
+    @property
+    def options(self) -> Options:
+        return cast(Options, self.tables["options"][""])
+
+    @property
+    def time(self) -> Time:
+        return cast(Time, self.tables["time"][""])
+
+    @property
+    def energy(self) -> Energy:
+        return cast(Energy, self.tables["energy"][""])
+
+    @property
+    def epanet(self) -> Epanet:
+        return cast(Epanet, self.tables["epanet"][""])
 
     @property
     def medium(self) -> Medium:
-        return medium_of(self.tables["fluid"][""], self.tables["options"][""])
+        return medium_of(self.fluid, self.options.gravity, self.options.atmospheric_pressure)
 
     @property
     def is_gas(self) -> bool:
-        return self.tables["fluid"][""].get("phase") == "gas"
+        return self.fluid.phase == GAS
 
     @property
-    def like_epanet(self) -> bool:
-        return bool(self.setting("options", "conventions") == "epanet")
+    def habits(self) -> Conventions:
+        return CONVENTIONS[self.options.conventions]
 
     def notation(self, units: dict[str, Unit] | None = None) -> Notation:
-        return Notation(units, self.is_gas, self.setting("options", "headloss"))
+        return Notation(units, self.is_gas, self.options.headloss)
 
-    def table_of(self, name: str, among: tuple[str, ...]) -> str | None:
+    def links(self) -> Iterator[tuple[str, Link]]:
+        for kind in LINKS.values():
+            yield from self.of(kind).items()
+
+    def table_of(self, name: str, among: Collection[str]) -> str | None:
         for table in among:
             if name in self.tables[table]:
                 return table
         return None
 
-    def records(self, among: tuple[str, ...]) -> Iterator[tuple[str, str, Values]]:
+    def records(self, among: Collection[str]) -> Iterator[tuple[str, str, Record]]:
         for table in among:
             for name, record in self.tables[table].items():
                 yield table, name, record
 
-    def names(self, among: tuple[str, ...]) -> list[str]:
+    def names(self, among: Collection[str]) -> list[str]:
         return [name for table in among for name in self.tables[table]]
 
     def label(self, table: str, name: str = "") -> str:
         """How a message names an element."""
-        return f"{KINDS.get(table, table.removesuffix('s'))} '{name}'" if name else f"[{table}]"
+        noun = KINDS[table].noun if table in KINDS else table.removesuffix("s")
+        return f"{noun} '{name}'" if name else f"[{table}]"
 
     def located(self, table: str, name: str = "") -> str:
         """The label, with the place in the file if there is one."""
@@ -157,6 +202,6 @@ class Model:
         return ": ".join(filter(None, [self.origin.of(table, name, key), self.label(table, name), str(text)]))
 
 
-def family_of(table: str) -> tuple[str, ...]:
+def family_of(table: str) -> Collection[str]:
     """The tables that share this one's set of names."""
-    return NODE_TABLES if table in NODE_TABLES else LINK_TABLES if table in LINK_TABLES else (table,)
+    return NODES if table in NODES else LINKS if table in LINKS else (table,)

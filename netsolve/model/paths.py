@@ -1,6 +1,6 @@
 """Finding a value by its path: `table.name.key`, or `table.key` for settings."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from netsolve.errors import InputError, name_suggestion, suggestion
@@ -8,9 +8,10 @@ from netsolve.fluids.medium import GasMedium
 from netsolve.model.derived import derived_values, in_si
 from netsolve.model.model import Changes, Model, family_of
 from netsolve.model.schema import FAMILIES, SETTINGS, TABLES
+from netsolve.schema.compound import Either, Named
 from netsolve.schema.fields import Notation, Values, plain_key
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.tables import Either, Named, Table
+from netsolve.schema.records import Table
 
 
 def element_at(model: Model, path: str) -> tuple[str, str, str]:
@@ -27,14 +28,14 @@ def element_at(model: Model, path: str) -> tuple[str, str, str]:
     among = FAMILIES.get(table, (table,))
     if found := model.table_of(name, among):
         return found, name, last
-    if other := model.table_of(name, family_of(among[0])):
+    if other := model.table_of(name, family_of(next(iter(among)))):
         raise Mistake(f"'{name}' is not among the {table}. Write {other}.{name}.{last}.")
     _refuse_inner_key(model, among, rest)
     hint = name_suggestion(name, (each for _, each, _ in model.records(among)), "Check the name.")
     raise Mistake(f"There is no '{name}' among the {table}. {hint}")
 
 
-def _refuse_inner_key(model: Model, among: tuple[str, ...], rest: str) -> None:
+def _refuse_inner_key(model: Model, among: Collection[str], rest: str) -> None:
     """`rest` may be name.key.inner, which looks like a path to an element called name.key."""
     name, key, inner = ["", *rest.rsplit(".", 2)][-3:]
     if (table := model.table_of(name, among)) and isinstance(
@@ -93,7 +94,9 @@ def written_changes(model: Model, changes: Changes, notation: Notation) -> dict[
     """The inverse of `changes.read_changes`."""
     written = {}
     for (table, name, key), value in changes.items():
-        record = model.tables[table][name] | {k: v for (t, n, k), v in changes.items() if (t, n) == (table, name)}
+        record = dict(model.tables[table][name].given) | {
+            k: v for (t, n, k), v in changes.items() if (t, n) == (table, name)
+        }
         written[path_of(table, name, key)] = TABLES[table].field_for(key, record).written(value, notation)
     return written
 
@@ -102,14 +105,14 @@ def value_at(model: Model, path: str) -> Any:
     """The SI value in force: the one given, or one that follows from others, or the default."""
     table, name, key = locate(model, path)
     record = model.tables[table][name]
-    if key in record:
-        value = record[key]
+    if key in record.given:
+        value = record.given[key]
         if isinstance(value, float | str):
             return value
-        return in_si(TABLES[table].field_for(key, record), value, model.medium, list)
+        return in_si(TABLES[table].field_for(key, record.given), value, model.medium, list)
     if table == "fluid" and isinstance(medium := model.medium, GasMedium):
         return getattr(medium.gas, key) if key in ("molar_mass", "viscosity", "heat_capacity_ratio") else None
     if table == "fluid" and hasattr(model.medium, key):
         value = getattr(model.medium, key)
         return value if value == value else None
-    return derived_values(table, record).get(key, TABLES[table].fields[key].default)
+    return derived_values(record).get(key, TABLES[table].fields[key].default)

@@ -1,11 +1,15 @@
 """Taking an element, a pattern, a scenario, a control or a rule out of a model."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
+from netsolve.elements.junction import Junction
+from netsolve.elements.registry import LINKS, NODES
 from netsolve.errors import InputError, listing, suggestion
+from netsolve.model.consistency import named_patterns
 from netsolve.model.model import PROGRAMS, Key, Model
-from netsolve.model.schema import ELEMENTS, FAMILIES, LINK_TABLES, NODE_TABLES, SETTINGS, TABLES
+from netsolve.model.schema import ELEMENTS, FAMILIES, SETTINGS, TABLES
 from netsolve.schema.fields import Values, plain_key
 
 MOST_REFERRERS_SHOWN = 12
@@ -51,24 +55,23 @@ def _named(model: Model, path: str) -> Key:
     raise InputError(f"There is no '{name}' among the {word}. {suggestion(name, names[:5000], 'Check the name.')}")
 
 
-def _refers(values: Values, table: str, name: str) -> bool:
+def _refers(values: Mapping[str, Any], table: str, name: str) -> bool:
     """Whether a record, or a part of one, names this element."""
-    if table in NODE_TABLES:
+    if table in NODES:
         return name in (values.get("from"), values.get("to"))
-    if table in LINK_TABLES:
-        return bool(values.get("tee")) and values["tee"]["branch"] == name
-    parts = (values, *(values.get("demands") or ()))
-    return any(name in (part.get("pattern"), part.get("price_pattern")) for part in parts)
+    if table in LINKS:
+        return bool(values.get("tee")) and values["tee"].branch == name
+    return any(name == pattern for _, pattern in named_patterns(values))
 
 
 def _referrers(model: Model, table: str, name: str) -> Iterator[Key]:
     if table in PROGRAMS:
         return
     # A tee needs all three of its legs, and not only the branch that it names.
-    ends = [model.tables[table][name][end] for end in ("from", "to")] if table in LINK_TABLES else []
-    yield from (("junctions", end) for end in ends if "tee" in model.tables["junctions"].get(end, ()))
-    among = () if ends else LINK_TABLES if table in NODE_TABLES else tuple(TABLES)
-    yield from ((other, each) for other, each, record in model.records(among) if _refers(record, table, name))
+    ends = [model.link(name).start, model.link(name).end] if table in LINKS else []
+    yield from ((Junction.plural, end) for end in ends if model.of(Junction).get(end, Junction()).tee)
+    among = () if ends else LINKS if table in NODES else tuple(TABLES)
+    yield from ((other, each) for other, each, record in model.records(among) if _refers(record.given, table, name))
     for scenario, changes in model.scenarios.items():
         for (other, each, key), value in changes.items():
             makes_tee = key == "tee" and value and each in ends

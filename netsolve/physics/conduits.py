@@ -1,11 +1,11 @@
 """Head lost to wall friction and loss coefficients, for whole arrays of links at once."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from netsolve.compiled import Floats, inlined, inner
+from netsolve.compiled import Floats, inlined, inner, kernel
 from netsolve.physics.elementary import exp, log
 from netsolve.physics.friction import Method, bridged, turbulent_factors
 
@@ -14,6 +14,7 @@ DARCY_WEISBACH, HAZEN_WILLIAMS, CHEZY_MANNING = range(3)
 FORMULAS = {"darcy-weisbach": DARCY_WEISBACH, "hazen-williams": HAZEN_WILLIAMS, "chezy-manning": CHEZY_MANNING}
 HAZEN_WILLIAMS_EXPONENT = 1.852
 EPANET_MINOR_LOSS = 0.02517 * 32.2 * math.pi**2 / 8  # EPANET's rounded constant over the exact one
+FIRST: Any = np.int64(0)  # not a plain constant, for which Numba would compile another copy of the function called
 
 
 class Conduits(NamedTuple):
@@ -79,3 +80,11 @@ def conduit_losses(
             loss[i], slope[i] = secant, 2.0 * secant
     for i in range(flow.size):
         loss[i], slope[i] = _with_fittings(flow[i], loss[i], slope[i], forward[i], reverse[i], linear[i])
+
+
+@kernel
+def wall_losses(
+    conduits: Conduits, formula: int, method: Method, flow: Floats, loss: Floats, slope: Floats, work: Floats
+) -> None:
+    """`conduit_losses` of every link, for results that take a loss apart."""
+    conduit_losses(conduits, formula, method, FIRST, flow.size, flow, loss, slope, work)

@@ -26,7 +26,7 @@ def kv_from(resistance_in_si: Any) -> Any:
     return 3600 * np.sqrt(1e5 / (999.1 * resistance_in_si))
 
 
-def reynolds(flow: Any, kv: Any, fl: Any, viscosity: float) -> Any:
+def reynolds(flow: Any, kv: Any, fl: Any, viscosity: Any) -> Any:
     """The valve Reynolds number, without its term for the velocity of approach. SI, with kinematic viscosity."""
     return 0.0707 * TYPICAL_FD * 3600 * flow / (viscosity * np.sqrt(kv * fl))
 

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from netsolve.elements.columns import velocity_head
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.pump import Pump
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import UnitChoice
 from netsolve.physics.friction import METHODS, TURBULENT_FROM, friction_factor
 from netsolve.report.axes import BLUE, GREY, ORANGE, RED, axes_or_new, finish, literal
 from netsolve.report.drawing import in_units
-from netsolve.results.columns import velocity_head
 from netsolve.results.result import Result
 from netsolve.studies.sizing.head_split import Paths
 
@@ -26,8 +28,8 @@ def _path(result: Result, paths: Paths, through: Sequence[str] | None) -> list[i
     layout, nodes = result._answer.layout, result._frames.nodes
     if not through:  # along the main stream from the greatest supply, or else round from a pump's discharge
         supply = int(nodes.demand.argmin())
-        if nodes.demand[supply] > -1e-9 and layout.rows("pumps"):
-            pump = layout.spans["pumps"].start
+        if nodes.demand[supply] > -1e-9 and layout.rows(Pump):
+            pump = layout.spans[Pump].start
             return [int(layout.start[pump]), *paths.to_nearest(int(layout.end[pump]), [[layout.start[pump]]])]
         return paths.to_farthest(supply)
     for name in through:
@@ -60,8 +62,10 @@ def plot_grade_lines(
     if frames.gas:
         ax.plot(distance, top := shown.convert("gauge", frames.nodes.pressure[way]), ".-", color=BLUE, label="Pressure")
     else:
-        in_pipes = velocity_head(result._answer, pipes.velocity, pipes.reynolds)
-        dynamic = np.repeat([in_pipes[k] if k < pipes.rows.stop else np.nan for k in links], 2)
+        in_pipes = velocity_head(frames.layout, pipes.velocity, pipes.reynolds)
+        dynamic = np.repeat(
+            [in_pipes[k - pipes.rows.start] if k in frames.layout.rows(Pipe) else np.nan for k in links], 2
+        )
         static, drawn = np.repeat(frames.nodes.head[way], 2)[1:-1] - dynamic, np.isfinite(dynamic)
         ax.plot(distance, top := shown.convert("head", frames.nodes.head[way]), color=RED, label="Energy grade line")
         ax.plot(
@@ -98,7 +102,7 @@ def plot_moody(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
     pipes, ax = in_units(result, "file")._frames.pipes, axes_or_new(ax)
-    method, moving = pipes.layout.model.setting("options", "friction"), np.flatnonzero(pipes.reynolds > 100)
+    method, moving = pipes.layout.model.options.friction, np.flatnonzero(pipes.reynolds > 100)
     reynolds = np.geomspace(
         min(500, 0.8 * pipes.reynolds[moving].min(initial=1e9)), max(1e8, pipes.reynolds.max(initial=0)), 400
     )

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from netsolve.model.display import Display, rounded
+from netsolve.model.display import Display
 from netsolve.report.formatting import PERCENTAGES
+from netsolve.schema.numerals import rounded
 from netsolve.studies.sizing.head_split import PARTS
 
 Line = tuple[str, str, str]  # label, value, unit

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from netsolve.compiled import Floats
+from netsolve.elements.kind import Link
+from netsolve.elements.registry import KINDS
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import UnitChoice
 from netsolve.report.axes import GREY, RED, axes_or_new, literal
@@ -16,24 +18,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COLOURS = ("pressure", "velocity", "flow")
-NODE_SYMBOLS = {"reservoirs": ("Reservoir", "v"), "tanks": ("Tank", "s"), "boundaries": ("Boundary", "D")}
-LINK_SYMBOLS: dict[str, tuple[str, Any]] = {
-    "pumps": ("Pump", [(-0.55, 0.8), (1, 0), (-0.55, -0.8), (-0.55, 0.8)]),
-    "compressors": ("Compressor", [(-0.7, 0.7), (0.9, 0.3), (0.9, -0.3), (-0.7, -0.7), (-0.7, 0.7)]),
-    "valves": ("Valve", [(-1, 0.65), (1, -0.65), (1, 0.65), (-1, -0.65), (-1, 0.65)]),
-    "equipment": ("Equipment", [(-1, 0.6), (1, 0.6), (1, -0.6), (-1, -0.6), (-1, 0.6)]),
-}
 NAMED_UP_TO, MOST_ARROWS, MOST_SYMBOLS = 60, 120, 400
 
 
 def _routes(result: Result, xy: Floats) -> list[Floats]:
     """Each link's corners. Links between the same two nodes bow apart."""
     layout, routes, seen = result._answer.layout, [], dict[tuple[int, int], int]()
-    own = np.allclose(xy[0], [layout.node_records[0].get(key, np.nan) for key in "xy"]) or (
-        len(xy) > NAMED_UP_TO and "x" in layout.node_records[-1]
+    own = np.allclose(xy[0], layout.node_records[0].position) or (
+        len(xy) > NAMED_UP_TO and layout.node_records[-1].x is not None
     )
     for a, b, link in zip(layout.start.tolist(), layout.end.tolist(), layout.link_records, strict=True):
-        corners = link.get("vertices", ()) if own else ()
+        corners: Any = link.vertices if own else ()
         earlier = seen[min(a, b), max(a, b)] = seen.get((min(a, b), max(a, b)), -1) + (not corners)
         if earlier > 0 and not corners:
             along = (xy[b] - xy[a]) * (1 if a < b else -1)
@@ -78,28 +73,29 @@ def _draw_symbols(ax: "Axes", result: Result, xy: Floats, middles: Floats, legs:
         "markeredgewidth": 0.9,
         "zorder": 5,
     }
-    for table, (label, marker) in NODE_SYMBOLS.items():
-        if layout.rows(table):
-            ax.plot(*xy[layout.spans[table]].T, marker=marker, markersize=0.8 * size, **style)
-            legend.append(Line2D([], [], marker=marker, markersize=8, label=label, **style))
-    for table, (label, outline) in LINK_SYMBOLS.items():
-        if 0 < len(layout.rows(table)) <= MOST_SYMBOLS:
-            legend.append(Line2D([], [], marker=outline, markersize=10, label=label, **style))
-            for k in layout.rows(table):
-                turned = MarkerStyle(outline, transform=Affine2D().rotate(np.arctan2(legs[k, 1], legs[k, 0])))
-                filled: dict[str, Any] = style | {"markerfacecolor": "black" if status[k] == "closed" else "white"}
-                if table in ("pumps", "compressors"):
-                    ax.plot(*middles[k], marker="o", markersize=1.15 * size, **style)
-                ax.plot(*middles[k], marker=turned, markersize=size, **filled)
+    for kind in KINDS.values():
+        rows, (outline, ringed) = layout.rows(kind), kind.symbol
+        if not (rows and outline) or (issubclass(kind, Link) and len(rows) > MOST_SYMBOLS):
+            continue
+        marker: Any = outline if isinstance(outline, str) else list(outline)
+        key_size = 10 if issubclass(kind, Link) else 8
+        legend.append(Line2D([], [], marker=marker, markersize=key_size, label=kind.noun.capitalize(), **style))
+        if not issubclass(kind, Link):
+            ax.plot(*xy[layout.spans[kind]].T, marker=marker, markersize=0.8 * size, **style)
+            continue
+        for k in rows:
+            turned = MarkerStyle(marker, transform=Affine2D().rotate(np.arctan2(legs[k, 1], legs[k, 0])))
+            filled: dict[str, Any] = style | {"markerfacecolor": "black" if status[k] == "closed" else "white"}
+            if ringed:
+                ax.plot(*middles[k], marker="o", markersize=1.15 * size, **style)
+            ax.plot(*middles[k], marker=turned, markersize=size, **filled)
     return legend
 
 
 def _draw_arrows(ax: "Axes", result: Result, middles: Floats, legs: Floats, size: float) -> None:
     """On a large network, only for the greatest flow in each square of a grid."""
     layout, flow = result._answer.layout, result._frames.links.flow
-    moving = np.flatnonzero(
-        (np.abs(flow) > 1e-9) & legs.any(axis=1) & (np.arange(flow.size) < layout.spans["fittings"].stop)
-    )
+    moving = np.flatnonzero((np.abs(flow) > 1e-9) & legs.any(axis=1) & layout.links_where(lambda kind: kind.is_line))
     if moving.size > MOST_ARROWS:
         moving = moving[np.argsort(-np.abs(flow[moving]))]
         squares = (middles[moving] - middles.min(axis=0)) // (np.ptp(middles, axis=0).max() / 16)
@@ -141,11 +137,7 @@ def plot_network(
     routes, (values, unit) = _routes(result, xy), _link_values(result, colour)
     (middles, legs), size = _middles(routes), float(np.clip(26 * len(xy) ** -0.18, 6, 14))
     pressures = result._shown.convert("gauge", frames.nodes.pressure)
-    scaled = (
-        (pressures[layout.spans["junctions"]] if layout.rows("junctions") else pressures)
-        if colour == "pressure"
-        else values
-    )
+    scaled = (pressures[: layout.free] if layout.free else pressures) if colour == "pressure" else values
     scaled = scaled[np.isfinite(scaled)]
     # A few extremes would leave the rest of a large network all one colour.
     limits = np.percentile(scaled, [0, 100] if small else [1, 99]) if scaled.size else (0, 1)
@@ -169,7 +161,7 @@ def plot_network(
         )
     )
     if len(xy) <= 1500:
-        junctions, dot = layout.spans["junctions"], (width * (2.8 if small else 1.8)) ** 2
+        junctions, dot = slice(layout.free), (width * (2.8 if small else 1.8)) ** 2
         fill: dict[str, Any] = (
             {"c": pressures[junctions], "cmap": palette, "norm": norm} if colour == "pressure" else {"color": "#444444"}
         )
@@ -191,7 +183,7 @@ def plot_network(
         )
     if small:
         halo = [withStroke(linewidth=2, foreground="white")]
-        devices = range(layout.spans["valves"].start, len(routes))
+        devices = np.flatnonzero(layout.links_where(lambda kind: not kind.is_line))
         for name, place, below in [
             *((name, xy[i], False) for i, name in enumerate(layout.nodes)),
             *((layout.links[k], middles[k], abs(legs[k, 0]) > abs(legs[k, 1])) for k in devices),

@@ -10,16 +10,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.arrays import FLOW_TOLERANCE, HEAD_TOLERANCE
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.pump import Pump
+from netsolve.elements.registry import LINKS
 from netsolve.errors import NetsolveError
 from netsolve.fluids.medium import GasMedium
 from netsolve.io.tabular.writing import tables_of
-from netsolve.model.display import rounded
 from netsolve.network import contents, network_of
 from netsolve.report import axes, charts, datasheet, pump_plots
 from netsolve.report.drawing import in_units, plot_network
 from netsolve.report.formatting import cells, printable, title_of, unit_of
 from netsolve.results.result import Result
-from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE
+from netsolve.schema.numerals import rounded
 from netsolve.studies.sizing.duty import PumpInPlace
 from netsolve.studies.sizing.pump_sizing import MEASURES, datasheet_at
 
@@ -89,7 +92,7 @@ def _inputs(result: Result) -> list[dict[str, Any]]:
 
 def _summary(result: Result) -> list[tuple[str, str]]:
     frames, shown = result._frames, result._shown
-    nodes, pipes, junctions = frames.nodes, frames.pipes, frames.layout.spans["junctions"]
+    nodes, pipes, junctions = frames.nodes, frames.pipes, slice(frames.layout.free)
     facts = [
         ("Network", contents(frames.layout.model)),
         ("Flow supplied", shown.text("flow", -np.minimum(nodes.demand, 0).sum())),
@@ -111,7 +114,7 @@ def _summary(result: Result) -> list[tuple[str, str]]:
 
 def _method(result: Result) -> list[tuple[str, str]]:
     layout, shown = result._answer.layout, result._shown
-    medium, option = layout.medium, layout.model.setting
+    medium, options = layout.medium, layout.model.options
     if isinstance(medium, GasMedium):
         z = "Z at each pipe's mean pressure" if len(medium.gas.z) > 1 else f"Z = {medium.gas.z[0, 1]:g}"
         fluid = (
@@ -120,17 +123,18 @@ def _method(result: Result) -> list[tuple[str, str]]:
         )
         flow, head = "kg/s", "in p²/(2·10⁹ Pa²)"
     else:
+        medium = medium.liquid
         boiling = (
             "not known"
             if math.isnan(medium.vapour_pressure)
             else f"{shown.text('pressure', medium.vapour_pressure)} absolute"
         )
         fluid, flow, head = f"density {shown.text('density', medium.density)}, vapour pressure {boiling}", "m³/s", "m"
-    friction = option("options", "headloss")
+    friction = options.headloss
     return [
         ("Fluid", f"{fluid}, viscosity {shown.text('viscosity', medium.viscosity)}"),
-        ("Pipe friction", f"{friction}, {option('options', 'friction')}" if friction == "darcy-weisbach" else friction),
-        ("Fittings", f"method {option('options', 'fitting_method')}"),
+        ("Pipe friction", f"{friction}, {options.friction}" if friction == "darcy-weisbach" else friction),
+        ("Fittings", f"method {options.fitting_method}"),
         (
             "Surroundings",
             f"g = {rounded(medium.gravity, 6)} m/s², atmosphere {rounded(medium.atmosphere / 1e3, 6)} kPa",
@@ -151,7 +155,7 @@ def _pump(result: Result, n: int) -> dict[str, Any]:
     if not pumps.flow[n] > 0:
         return {"name": name, "lines": [], "notes": ["It is not running."], "pictures": []}
     # Its curves are drawn for the pump as it runs here, after any pattern or control.
-    network = network_of(model.with_records({("pumps", name): pumps.records[n]}))
+    network = network_of(model.with_records({(Pump.plural, name): pumps.records[n]}))
     sheet, pictures = datasheet_at(PumpInPlace(network._model, name), result._frames), []
     for plot in (pump_plots.plot_pump_curve, pump_plots.plot_efficiency, pump_plots.plot_npsh):
         with suppress(NetsolveError):  # a pump without a curve of efficiency has no such plot
@@ -174,10 +178,10 @@ def report_html(result: Result) -> str:
     hardest = sorted(np.argsort(-pumps.hydraulic_power, kind="stable")[:MOST_DATASHEETS].tolist())
     frames = {name: (getattr(result, name), columns.split()) for name, columns in COLUMNS.items()}
     frames["other links"] = (
-        links[links["kind"].isin(["fitting", "equipment"])],
+        links[links["kind"].isin([kind.noun for kind in LINKS.values() if not kind.columns])],
         ["kind", "from", "to", "flow", "head_loss", "pressure_loss", "status"],
     )
-    if any("fittings" in pipe for pipe in model.tables["pipes"].values()):
+    if any(pipe.fittings for pipe in model.of(Pipe).values()):
         frames["losses in pipes, by item"] = (
             result.losses.set_index("pipe"),
             ["item", "count", "k", "head_loss", "pressure_loss"],

@@ -3,7 +3,7 @@
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.solver.layout import Layout
+from netsolve.elements.layout import Layout
 
 EXACT_UP_TO = 150  # nodes; Kamada and Kawai's method takes the square of their number
 LANDMARKS = 40
@@ -11,7 +11,7 @@ LANDMARKS = 40
 
 def positions(layout: Layout) -> Floats:
     """The nodes' own coordinates. A few without any go among their neighbours; if most have none, all are laid out."""
-    given = np.array([[node.get("x", np.nan), node.get("y", np.nan)] for node in layout.node_records])
+    given = np.array([node.position for node in layout.node_records])
     known = np.isfinite(given).all(axis=1)
     if known.mean() < 0.5 or not np.ptp(given[known], axis=0).any():
         return _laid_out(layout)

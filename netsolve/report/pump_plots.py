@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.pump.curves import PumpCurves
 from netsolve.errors import InputError, SolveError
 from netsolve.model.display import Display, UnitChoice
 from netsolve.model.model import Model
-from netsolve.model.pump_curves import PumpCurves
 from netsolve.network import Network, model_of
 from netsolve.report.axes import BLUE, GREEN, GREY, ORANGE, RED, axes_or_new, display_for, finish
 from netsolve.studies.arguments import FLOW, argument
@@ -27,14 +27,14 @@ class _PumpPlot:
     ) -> None:
         model = model_of(network)
         self.place, self.shown = pump_in_place(model, pump, min_pressure), display_for(model, units)
-        self.curves = PumpCurves(self.place.running(), model.medium, model.like_epanet)
+        self.curves = PumpCurves(self.place.running(), self.place.liquid, model.habits)
         self.duty = duty_for_curve(self.place, argument(model, "flow", flow, FLOW))
         self.flow_label = f"Flow ({self.shown.unit('flow').name})"
         self.head_unit = self.shown.unit("head").name
         self.operating: Duty | None = None
-        if "flow" not in self.place.record:
+        if self.place.record.flow is None:
             with suppress(SolveError):  # the curves are worth seeing all the more if they never meet
-                self.operating = self.place.run(**self.place.running())
+                self.operating = self.place.run(self.place.running())
 
     def system(self) -> dict[str, Any]:
         points = system_points(self.place, usual_flows(self.place, self.duty), self.duty)
@@ -87,14 +87,14 @@ def plot_efficiency(
 ) -> "Axes":
     """A pump's efficiency against flow, with its preferred range and its operating point."""
     plot = _PumpPlot(network, pump, units)
-    curves, option = plot.curves, plot.place.model.setting
+    curves, options = plot.curves, plot.place.model.options
     if not curves.curve or np.isnan(curves.best_flow):
         raise InputError(f"Pump '{plot.place.name}' has no curve of efficiency. Add efficiency to its curve.")
     ax = axes_or_new(ax)
     plot.along_curve(ax, lambda flow: 100 * curves.efficiency(flow), "", color=GREEN, label="Efficiency")
     least, most = (
-        plot.shown.convert("flow", curves.best_flow * option("options", f"{end}_bep_fraction"))
-        for end in ("min", "max")
+        plot.shown.convert("flow", curves.best_flow * share)
+        for share in (options.min_bep_fraction, options.max_bep_fraction)
     )
     ax.axvspan(least, most, color=GREEN, alpha=0.08, label="Preferred range")
     if plot.operating:
@@ -109,13 +109,13 @@ def plot_npsh(
 ) -> "Axes":
     """NPSH available and required against flow."""
     plot = _PumpPlot(network, pump, units)
-    if np.isnan(plot.place.layout.medium.vapour_pressure):
+    if np.isnan(plot.place.liquid.vapour_pressure):
         raise InputError("NPSH is unknown. Give the fluid a vapour_pressure.")
     ax, system, curves, point = axes_or_new(ax), plot.system(), plot.curves, plot.operating or plot.duty
     ax.plot(system["flow"], system["npsha"], color=ORANGE, label="Available")
-    if "npshr" in curves.curve:
+    if curves.curve and curves.curve.npshr:
         plot.along_curve(ax, curves.npshr, "head", color=BLUE, label="Required")
-    elif "npshr" in curves.pump:
+    elif curves.pump.npshr is not None:
         ax.axhline(plot.shown.convert("head", curves.npshr(0.0)), color=BLUE, label="Required")
     if point:
         label = f"At {plot.shown.text('flow', point.flow)}: {plot.shown.text('head', point.npsha)}"

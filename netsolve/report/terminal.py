@@ -9,6 +9,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from netsolve.elements.registry import LINKS
 from netsolve.report.formatting import cells, printable, title_of, unit_of
 from netsolve.results.result import Result
 
@@ -126,7 +127,7 @@ def print_result(out: Console, title: str, result: Result, everything: bool = Fa
         "greatest in loss",
         -valves["pressure_loss"].abs(),
     )
-    others = links[~links["kind"].isin(["pipe", "valve", "pump", "compressor"])]
+    others = links[links["kind"].isin([kind.noun for kind in LINKS.values() if not kind.columns])]
     section(
         "Other links",
         others,

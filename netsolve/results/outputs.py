@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from netsolve.elements.layout import Layout
+from netsolve.elements.registry import KINDS, NODES
 from netsolve.errors import InputError, suggestion
-from netsolve.model.schema import LINK_TABLES, NODE_TABLES
-from netsolve.results.frames import GAS, LIQUID, Frames
+from netsolve.results.frames import Frames, frame_types
 from netsolve.schema.fields import plain_key
-from netsolve.solver.layout import Layout
 
 
 class Output(NamedTuple):
@@ -22,21 +22,21 @@ class Output(NamedTuple):
     measure: str
 
     def read(self, frames: Frames) -> Any:
-        return np.asarray(getattr(frames, self.frame).column(self.column))[self.rows]
+        return np.asarray(frames.named(self.frame).column(self.column))[self.rows]
 
 
 def output_at(layout: Layout, path: str) -> Output:
     """`table.name.column` is one element's figure, and `table.column` that of every element in the table."""
-    kinds = GAS if layout.model.is_gas else LIQUID
+    kinds = frame_types(layout.model.is_gas)
     first, _, rest = str(path).strip().partition(".")
     (name, _, last), table = rest.rpartition("."), plain_key(first)
-    if table not in (*kinds, *NODE_TABLES, *LINK_TABLES):
+    if table not in (*kinds, *KINDS):
         raise InputError(f"'{first}' in '{path}' is not a table of results. {suggestion(first, kinds)}")
-    frame = table if table in kinds else "nodes" if table in NODE_TABLES else "links"
+    frame = table if table in kinds else "nodes" if table in NODES else "links"
     if (column := plain_key(last)) not in kinds[frame].MEASURES:
         raise InputError(f"'{last}' in '{path}' is not a column of {frame}. {suggestion(last, kinds[frame].MEASURES)}")
     every, index = (layout.nodes, layout.node_index) if frame == "nodes" else (layout.links, layout.link_index)
-    rows = layout.rows(table) if table in layout.spans else range(len(every))
+    rows = layout.rows(KINDS[table]) if table in KINDS else range(len(every))
     if name:
         if index.get(name, -1) not in rows:
             raise InputError(
@@ -44,7 +44,7 @@ def output_at(layout: Layout, path: str) -> Output:
                 f" {suggestion(name, every[rows.start : rows.stop][:5000], 'Check the name.')}"
             )
         rows = range(index[name], index[name] + 1)
-    offset = layout.spans[frame].start if frame in layout.spans else 0
+    offset = layout.spans[KINDS[frame]].start if frame in KINDS else 0
     return Output(
         frame, column, every[rows.start : rows.stop], np.array(rows, dtype=int) - offset, kinds[frame].MEASURES[column]
     )

@@ -7,16 +7,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.columns import Columns
+from netsolve.elements.compressor import Compressor
+from netsolve.elements.kind import Link
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.pump import Pump
+from netsolve.elements.valves import Valve
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import Display, UnitChoice
-from netsolve.results.columns import Columns
 from netsolve.results.frames import Frames
-from netsolve.results.gas import Compressors
 from netsolve.results.warnings import Notice, notices_of
 from netsolve.solver.answer import Answer
 
 if TYPE_CHECKING:
-    import networkx as nx
+    pass
 
 
 def frame_of(
@@ -55,6 +59,13 @@ class Result:
         data = {name: columns.column(name) for name in columns.MEASURES}
         return frame_of(data, columns.MEASURES, self._shown, pd.Index(columns.names, name="name", dtype=str))
 
+    def _of_kind(self, kind: type[Link]) -> pd.DataFrame:
+        columns = self._frames.of(kind)
+        if self._answer.layout.model.fluid.phase in kind.phases:
+            return self._frame(columns)
+        nothing = {name: np.empty(0) for name in columns.MEASURES}
+        return frame_of(nothing, columns.MEASURES, self._shown, pd.Index([], name="name", dtype=str))
+
     @property
     def method(self) -> str:
         return self._answer.convergence.method
@@ -79,33 +90,19 @@ class Result:
 
     @cached_property
     def pipes(self) -> pd.DataFrame:
-        return self._frame(self._frames.pipes)
+        return self._of_kind(Pipe)
 
     @cached_property
     def pumps(self) -> pd.DataFrame:
-        return self._frame(self._frames.pumps)
+        return self._of_kind(Pump)
 
     @cached_property
     def valves(self) -> pd.DataFrame:
-        return self._frame(self._frames.valves)
+        return self._of_kind(Valve)
 
     @cached_property
     def compressors(self) -> pd.DataFrame:
-        if self._frames.gas:
-            return self._frame(self._frames.compressors)
-        return frame_of(
-            {name: np.empty(0) for name in Compressors.MEASURES},
-            Compressors.MEASURES,
-            self._shown,
-            pd.Index([], name="name"),
-        )
-
-    @cached_property
-    def graph(self) -> "nx.MultiDiGraph":
-        """Each link as an edge along its flow, keyed by its name. The attributes are the columns, signed that way."""
-        from netsolve.results.graph import flow_graph
-
-        return flow_graph(self.nodes, (self.links, self.pipes, self.pumps, self.valves, self.compressors))
+        return self._of_kind(Compressor)
 
     @cached_property
     def warnings(self) -> pd.DataFrame:

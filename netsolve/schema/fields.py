@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
-from typing import Any
+from typing import Any, ClassVar
 
 from netsolve.errors import suggestion
 from netsolve.schema.numerals import Measured, Mistake, split_number
@@ -40,6 +40,7 @@ class Field:
     help: str = ""
     default: Any = None
     required: bool = False
+    absent: ClassVar[Any] = None  # what a record reads where it has neither the key nor a default
 
     def read(self, raw: Any, notation: Notation) -> Any:
         """The value to keep. Raises Mistake."""

@@ -1,5 +1,6 @@
 """Numbers as people type them."""
 
+import math
 import re
 import unicodedata
 from fractions import Fraction
@@ -77,3 +78,10 @@ def clock_seconds(text: str) -> float | None:
     if found[4] and hours <= 12:
         hours = hours % 12 + (12 if found[4].lower() == "pm" else 0)
     return hours * 3600 + int(found[2] or 0) * 60 + float(found[3] or 0)
+
+
+def rounded(value: float, digits: int = 4) -> str:
+    """So many significant digits, but every whole one up to a billion."""
+    if math.isfinite(value) and 10 ** (digits - 1) <= abs(value) < 1e9:
+        return f"{value:.0f}"
+    return f"{value + 0.0:.{digits}g}"

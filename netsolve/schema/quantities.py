@@ -38,7 +38,10 @@ class Relative:
         return f"{self.number:g} {'Pa absolute' if self.kind == 'absolute' else si_unit(self.kind)}"
 
 
-def number_of(value: float | Relative) -> float:
+Amount = float | Relative  # the value of a key that a `Medium` must turn into a number
+
+
+def number_of(value: Amount) -> float:
     """The number as it was given. It has the sign of the quantity itself, unless it is an absolute pressure."""
     return value.number if isinstance(value, Relative) else value
 
@@ -165,3 +168,34 @@ def exact_number(value: float, unit: Unit) -> float | None:
         if unit.to_si(number) == value:
             return int(number) if number.is_integer() and abs(number) < 1e15 else number
     return None
+
+
+def bore(help: str, **more: Any) -> Quantity:
+    return Quantity(help, measure="diameter", above=0, **more)
+
+
+def gauge(help: str, **more: Any) -> Quantity:
+    return Quantity(help, measure="pressure", datum="gauge", **more)
+
+
+def drop(help: str, **more: Any) -> Quantity:
+    return Quantity(help, measure="pressure", also=("length",), **more)
+
+
+def lift(help: str = "", **more: Any) -> Quantity:
+    return Quantity(help, measure="head", also=("pressure",), **more)
+
+
+def height(help: str = "", **more: Any) -> Quantity:
+    return Quantity(help, measure="elevation", **more)
+
+
+def rate(help: str = "", **more: Any) -> Quantity:
+    return Quantity(help, measure="flow", **more)
+
+
+def period(help: str, **more: Any) -> Quantity:
+    return Quantity(help, measure="time", **more)
+
+
+HELD_PRESSURE = gauge("", also=("length",))

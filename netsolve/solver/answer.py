@@ -3,26 +3,25 @@
 from typing import Any, NamedTuple
 
 from netsolve.compiled import Flags, Floats, Indices
-from netsolve.solver.arrays import Records
+from netsolve.elements.arrays import Rows
+from netsolve.elements.layout import Layout
+from netsolve.elements.outlets import Outlets
 from netsolve.solver.hydraulics.balance import Convergence
-from netsolve.solver.layout import Layout
-from netsolve.solver.outlets import Outlets
 from netsolve.solver.system.system import System
 
 
 class Answer(NamedTuple):
     layout: Layout
     convergence: Convergence
-    flow: Floats  # by branch, like the next three
+    flow: Floats  # by branch, like the next two
     mode: Any
-    lower: Floats
     upper: Floats
     potential_by_point: Floats
     point: Indices
     isolated: Flags
     requested: Floats
     outlets: Outlets
-    tees: Records
+    tees: Rows
     tank_limited: dict[int, tuple[int, str]]
     stalled: frozenset[int]
 
@@ -33,8 +32,9 @@ def answer_of(system: System, convergence: Convergence, keep: bool = True) -> An
     flow, mode, head = state.flow, state.judged_mode, state.potential
     if keep:
         flow, mode, head = flow.copy(), mode.copy(), head.copy()
-    system.lent |= keep
+    coefficients, operation = system.coefficients, system.operation
     return Answer(
-        system.layout, convergence, flow, mode, system.lower, system.upper, head, system.point, system.isolated,
-        system.requested, system.outlets, system.tees, system.tank_limited, frozenset(system.stalled),
+        coefficients.shared_layout() if keep else system.layout, convergence, flow, mode, operation.upper, head,
+        system.topology.point, operation.isolated, operation.requested, coefficients.outlets, coefficients.tees,
+        operation.tank_limited, operation.stalled,
     )  # fmt: skip

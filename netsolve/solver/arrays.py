@@ -10,69 +10,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netsolve.compiled import Floats, Indices
+from netsolve.elements.arrays import Rows
 from netsolve.physics.conduits import Conduits
 from netsolve.physics.friction import Method
 
-Records = NDArray[np.void]
-Record = Any
-
-# Laws beyond a conduit's own.
-CONDUIT, POWER_LAW, PUMP_CURVE, CONSTANT_POWER, LOSS_CURVE, BREAKER, FORCED_DROP, K_BY_REYNOLDS, COMPRESSOR = range(9)
-# How a gas turns that loss, which is at unit density, into pressures.
-INCOMPRESSIBLE, GAS_LINE, GAS_VALVE = range(3)
-# What a regulating branch holds at its target.
-NOTHING, HOLDS_TO, HOLDS_FROM = range(3)
-# Modes: which equation is in force on a branch. From AT_LOWER on, the flow is fixed and the heads are free.
-# EQUALISING is a shut branch that gives its head to a part that has no other.
-OPEN, HOLDING, CHOKED, BACKWARD, CHOKED_BACKWARD, EQUALISING, AT_LOWER, AT_UPPER, STUCK = range(9)
-
-DEVICE = np.dtype(
-    [
-        ("law", "i2"),
-        ("gas_law", "i1"),
-        ("holds", "i1"),
-        ("forced_open", "?"),  # a sustaining valve that the check has found unable to hold its setting
-        ("humped", "?"),  # its head rises with its flow somewhere,
-        ("level", "?"),  # or stays the same over a range of flows
-        ("first_piece", "i4"),  # its curve is Laws.pieces[first_piece:last_piece]
-        ("last_piece", "i4"),
-        ("offset", "f8"),  # loss at zero flow
-        ("head_scale", "f8"),
-        ("flow_scale", "f8"),
-        ("exponent", "f8"),
-        ("kinetic", "f8"),  # velocity head at a boundary, per unit of κq²
-        ("lower", "f8"),  # limits of the flow
-        ("upper", "f8"),
-        ("target", "f8"),  # head that it holds
-        ("deadband", "f8"),  # head that it takes before anything flows, in either direction
-        ("recovery", "f8"),  # FL² of a valve that can choke, else 0
-        ("flash_from", "f8"),  # head at which the liquid flashes in the valve, from either side
-        ("flash_to", "f8"),
-        ("rise", "f8"),  # 2gΔz·M/RT, for a gas
-        ("area", "f8"),  # in which a gas chokes
-        ("choking_ratio", "f8"),  # Δp/p₁ at which it chokes in a valve
-    ],
-    align=True,
-)
-# The legs are the two of the run, then the branch. `inward` is 1 where positive flow enters the tee, else −1.
-TEE = np.dtype([("leg", "i8", 3), ("inward", "f8", 3), ("area", "f8", 3)], align=True)
+LIQUID, ISOTHERMAL_GAS = range(2)  # formulations; fluids/medium.py has their variables
 
 
 class Laws(NamedTuple):
     """Everything that decides each branch's loss."""
 
     conduits: Conduits
-    formula: int
+    walls: Indices  # rows of: a first branch, the one after the last, and the formula for their walls
     method: Method
-    pipes: int  # branches before this one follow `formula`,
-    fittings: int  # those before this one Darcy-Weisbach, and the rest have no wall
     gravity: float
-    devices: Records  # a DEVICE for every branch
+    devices: Rows  # a DEVICE for every branch
     special: Indices  # the branches for which that record matters
     pieces: Floats
-    tees: Records
-    ideal_speed_squared: float  # RT/M of a gas; 0 for a liquid
-    z: Floats  # a gas's compressibility, as a curve by pressure
+    tees: Rows
+    formulation: int
+    buoyancy: Floats  # LIQUID: the head by which a branch's column outweighs the stated liquid; empty if none does
+    ideal_speed_squared: float  # ISOTHERMAL_GAS: RT/M,
+    z: Floats  # and the compressibility, as a curve by pressure
 
 
 class Incidence(NamedTuple):
@@ -81,6 +40,7 @@ class Incidence(NamedTuple):
     start: Indices
     end: Indices
     free: int  # the number of points whose head is unknown
+    mass: Floats  # by branch: the mass in a unit of its flow, over that in a unit of demand
     demand: Floats
     anchor: Floats  # 1 at a point that is cut off, whose head is left where it is
 

@@ -6,18 +6,17 @@ It reads flows and heads, and never the modes that the solver has chosen.
 import math
 
 from netsolve.compiled import inlined, kernel
-from netsolve.solver.arrays import HOLDING, NOTHING, OPEN, Incidence, Laws, Record, State
+from netsolve.elements.arrays import HEAD_TOLERANCE, HOLDING, NOTHING, OPEN, Row
+from netsolve.solver.arrays import Incidence, Laws, State
 from netsolve.solver.hydraulics.states import equation, limit_at, regulates, ruling_drive
 from netsolve.solver.linear.reductions import largest_size
 
-FLOW_TOLERANCE = 1e-8  # m³/s
-HEAD_TOLERANCE = 1e-5  # m
 VERGE = 0.1 * HEAD_TOLERANCE  # a drive within this of zero is in force
 UNCHECKABLE = 1e-15  # of a loss: one too vast to be checked has not passed
 
 
 @inlined
-def _rule_missed(device: Record, regulating: bool, flow: float, start: float, end: float, loss: float) -> float:
+def _rule_missed(device: Row, regulating: bool, flow: float, start: float, end: float, loss: float) -> float:
     worst = 0.0
     if flow < device.upper:
         worst = max(worst, ruling_drive(device, regulating, flow >= 0.0, start, end, loss)[0])
@@ -27,7 +26,7 @@ def _rule_missed(device: Record, regulating: bool, flow: float, start: float, en
 
 
 @inlined
-def violation(device: Record, flow: float, start: float, end: float, loss: float) -> float:
+def violation(device: Row, flow: float, start: float, end: float, loss: float) -> float:
     """Head by which a branch breaks its law or its state rule.
 
     One that `shortfall.forced_open` has shown unable to hold its setting may instead be wide open.
@@ -41,7 +40,7 @@ def violation(device: Record, flow: float, start: float, end: float, loss: float
 
 
 @inlined
-def judged_mode(device: Record, flow: float, start: float, end: float, loss: float) -> int:
+def judged_mode(device: Row, flow: float, start: float, end: float, loss: float) -> int:
     """Where several modes fit an answer, always the same one. A branch that is about to pass flow is not shut."""
     limit = limit_at(device, flow, 0.0)
     if limit != OPEN and (flow != 0.0 or device.lower == device.upper):
@@ -62,8 +61,8 @@ def residuals(laws: Laws, incidence: Incidence, state: State) -> tuple[float, fl
     for i in range(surplus.size):
         surplus[i] = -incidence.demand[i]
     for k in range(flow.size):
-        surplus[incidence.start[k]] -= flow[k]
-        surplus[incidence.end[k]] += flow[k]
+        surplus[incidence.start[k]] -= incidence.mass[k] * flow[k]
+        surplus[incidence.end[k]] += incidence.mass[k] * flow[k]
         error[k] = abs(head[incidence.start[k]] - head[incidence.end[k]] - state.loss[k])
         state.judged_mode[k] = OPEN
     for k in laws.special:

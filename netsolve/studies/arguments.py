@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from netsolve.elements.pump import Pump
+from netsolve.elements.registry import KINDS
 from netsolve.errors import InputError, listing, suggestion
 from netsolve.model.derived import resolved
 from netsolve.model.display import Display
 from netsolve.model.model import Model
-from netsolve.model.schema import KINDS
 from netsolve.schema.fields import Field, shown
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import Quantity
@@ -32,7 +33,7 @@ def chosen(model: Model, table: str, name: str | None) -> str:
     names = model.tables[table]
     if name is None and len(names) == 1:
         return next(iter(names))
-    if not names and table == "pumps" and model.is_gas:
+    if not names and table == Pump.plural and model.is_gas:
         raise InputError("A gas network has no pumps. For a compressor's power, solve the network.")
     if not names:
         raise InputError(f"The network has no {table}. Add one.")
@@ -40,7 +41,7 @@ def chosen(model: Model, table: str, name: str | None) -> str:
         raise InputError(f"The network has several {table}. Name one of {listing(names, 12)}.")
     if str(name) not in names:
         raise InputError(
-            f"There is no {KINDS[table]} '{name}'. {suggestion(name, list(names)[:5000], 'Check the name.')}"
+            f"There is no {KINDS[table].noun} '{name}'. {suggestion(name, list(names)[:5000], 'Check the name.')}"
         )
     return str(name)
 

@@ -5,26 +5,34 @@ from functools import partial
 from typing import Any
 
 from netsolve.collector import without_collection
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import Link
 from netsolve.errors import SolveError
 from netsolve.model import paths
 from netsolve.model.changes import changed_records, in_scenario, one_case
-from netsolve.model.model import Key, Model
+from netsolve.model.model import Model, Records
 from netsolve.network import Network, model_of
 from netsolve.results.result import Result
-from netsolve.schema.fields import Values
+from netsolve.schema.records import Record
 from netsolve.solver.answer import Answer, answer_of
 from netsolve.solver.controls.conditions import Moment
 from netsolve.solver.controls.controller import Controller
 from netsolve.solver.hydraulics.balance import balance, method_named
 from netsolve.solver.system.system import System
+from netsolve.solver.system.topology import Topology
 from netsolve.studies.turns import TakesTurns, in_turn
+
+
+def _is_passive(record: Record) -> bool:
+    """Whether nothing that a controller has worked out depends on it."""
+    return isinstance(record, Junction) or (isinstance(record, Link) and not record.switchable)
 
 
 class Steady:
     """A prepared system at time zero. Every study drives one of these."""
 
     @without_collection()
-    def __init__(self, model: Model, method: str = "newton", like: System | None = None) -> None:
+    def __init__(self, model: Model, method: str = "newton", like: Topology | None = None) -> None:
         self.method = method_named(method)
         self.system = System(model.copy(), like)
         self.controller = Controller(self.system)
@@ -33,17 +41,22 @@ class Steady:
     def model(self) -> Model:
         return self.system.layout.model
 
-    def change(self, records: dict[Key, Values]) -> None:
+    @property
+    def _is_controlled(self) -> bool:
+        return bool(self.model.controls or self.model.rules or self.model.patterns)
+
+    def change(self, records: Records) -> None:
         """Take in checked records."""
         before, self.system = self.system, self.system.changed(records)
-        if self.system is not before or self.model.controls or self.model.rules or self.model.tables["patterns"]:
+        if self.system is not before or (self._is_controlled and not all(map(_is_passive, records.values()))):
             self.controller = Controller(self.system)
 
     def solve(self, warm: bool = True, keep: bool = True) -> Answer:
         system = self.system
-        system.warm &= warm
+        if not warm:
+            system.forget_answer()
         system.rewind()
-        moment = Moment(0.0, system.levels)
+        moment = Moment(0.0, system.operation.levels)
         self.controller.log.clear()
         self.controller.before_solving(moment)
         done = self.controller.solve(moment, partial(balance, system, afresh_if_rivals=True), self.method)
@@ -62,7 +75,7 @@ class Solver(TakesTurns):
         super().__init__()
         self._steady = Steady(one_case(model_of(network), scenario), method)
         self._model = self._steady.model.copy()
-        self._pending: dict[Key, Values] = {}
+        self._pending: Records = {}
 
     @in_turn
     def get(self, path: str) -> Any:

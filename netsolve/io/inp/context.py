@@ -1,15 +1,16 @@
 """What the parts of the .inp reader share."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 
+from netsolve.elements.registry import LINKS, NODES
 from netsolve.errors import name_suggestion
-from netsolve.io.inp.scales import Scales
 from netsolve.io.inp.sections import Row, Sections
 from netsolve.model.builder import Builder
 from netsolve.model.model import Model, family_of
-from netsolve.model.schema import ELEMENTS, LINK_TABLES, NODE_TABLES, SETTINGS
+from netsolve.model.schema import ELEMENTS, SETTINGS
+from netsolve.schema.epanet_units import Scales
 from netsolve.schema.fields import Values
 from netsolve.schema.numerals import Mistake
 
@@ -84,7 +85,7 @@ class Reading:
         self.drafts[table][name] = record | ({"notes": row.comment} if row.comment else {})
         places[table][name] = row.line
 
-    def _find(self, name: str, among: tuple[str, ...], what: str, hint: bool) -> tuple[str, Values]:
+    def _find(self, name: str, among: Collection[str], what: str, hint: bool) -> tuple[str, Values]:
         for table in among:
             if name in self.drafts[table]:
                 return table, self.drafts[table][name]
@@ -94,10 +95,10 @@ class Reading:
         raise Mistake(f"There is no {what} '{name}'. {remedy}", name)
 
     def node(self, name: str, hint: bool = True) -> tuple[str, Values]:
-        return self._find(name, NODE_TABLES, "node", hint)
+        return self._find(name, NODES, "node", hint)
 
     def link(self, name: str, hint: bool = True) -> tuple[str, Values]:
-        return self._find(name, LINK_TABLES, "link", hint)
+        return self._find(name, LINKS, "link", hint)
 
     def curve(self, name: str, x: tuple[str, float], y: tuple[str, float]) -> Values:
         """A curve as a record, with the key and the scale of each axis."""

@@ -2,10 +2,11 @@
 
 from contextlib import suppress
 
+from netsolve.elements.pipe.keys import Leakage
+from netsolve.elements.registry import LINKS
 from netsolve.errors import suggestion
 from netsolve.io.inp.context import Reading
 from netsolve.io.inp.sections import Row, number_in, stem_of
-from netsolve.model.schema import LINK_TABLES, PIPE
 from netsolve.schema.fields import Values
 from netsolve.schema.numerals import Mistake
 
@@ -249,7 +250,7 @@ def read_status(reading: Reading, row: Row) -> None:
     names = [row.words[0]]
     if len(row.words) > 2:  # a range of names, by number if both are numbers
         low, high = row.words[:2]
-        every = [name for table in LINK_TABLES for name in reading.drafts[table]]
+        every = [name for table in LINKS for name in reading.drafts[table]]
         numeric = low.isdecimal() and high.isdecimal()
         names = [
             n for n in every if (n.isdecimal() and int(low) <= int(n) <= int(high) if numeric else low <= n <= high)
@@ -281,7 +282,7 @@ def read_leakage(reading: Reading, row: Row) -> None:
     if table == "pipes" and (area or expansion):
         per_unit = 1e-6 * link["length"] / (100 * reading.scales.length)
         leakage = {"area": area * per_unit, "expansion": expansion * per_unit}
-        link["leakage"] = PIPE.fields["leakage"].read(leakage, reading.builder.notation)
+        link["leakage"] = Leakage.table.read(leakage, reading.builder.notation)
 
 
 def read_drawing(reading: Reading) -> None:

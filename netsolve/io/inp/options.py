@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from netsolve.errors import suggestion
-from netsolve.io.inp import scales
 from netsolve.io.inp.context import Reading
 from netsolve.io.inp.sections import Row, stem_of
+from netsolve.schema import epanet_units as scales
 from netsolve.schema.fields import Values
 from netsolve.schema.numerals import Mistake
 

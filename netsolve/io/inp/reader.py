@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from netsolve.elements.junction import Demand
+from netsolve.elements.registry import KINDS, NODES
 from netsolve.errors import suggestion
 from netsolve.io.census import matches, refuse_too_many
 from netsolve.io.inp import elements, logic, options
@@ -10,7 +12,7 @@ from netsolve.io.inp.sections import HYDRAULIC, OTHER, Row, Sections
 from netsolve.io.text import read_text
 from netsolve.model.model import Model, Origin
 from netsolve.model.overrides import Overrides
-from netsolve.model.schema import KINDS, NODE_TABLES
+from netsolve.model.schema import TABLES
 
 MOST_WORDS = 40
 FILLED_ROW = r"\n[^\S\n]*+[^\s;]"
@@ -90,10 +92,10 @@ def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
         pattern["factors"] = pattern["factors"] or [1.0]
     for table, values in reading.settings.items():
         builder.add(table, "", values)
-    nodes, patterns = {name for table in NODE_TABLES for name in drafts[table]}, {*drafts["patterns"], None}
+    nodes, patterns = {name for table in NODES for name in drafts[table]}, {*drafts["patterns"], None}
     overridden = model.origin.overrides.values
     for table, records in drafts.items():
-        accepted = model.tables[table]
+        accepted, of = model.tables[table], TABLES[table].record.of
         for name, record in records.items():
             if table == "pipes":
                 start, end = record["from"], record["to"]
@@ -102,10 +104,11 @@ def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
                 ordinary = record.get("pattern") in patterns and "emitter" not in record
                 if "demands" in record:
                     ordinary &= all(demand.get("pattern") in patterns for demand in record["demands"])
+                    record["demands"] = tuple(map(Demand.of, record["demands"])) if ordinary else record["demands"]
             else:
                 ordinary = False
             if ordinary and (table, name) not in overridden:
-                accepted[name] = record
+                accepted[name] = of(record)
             else:
                 builder.add(table, name, record)
     model.units = reading.scales.display_units()

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from netsolve.io.inp.draft import Draft, clock, number
-from netsolve.io.inp.write_elements import is_positional, setting_text
-from netsolve.model import geometry
+from netsolve.elements.inp import Draft, clock, number
+from netsolve.elements.registry import NODES
 from netsolve.model.model import Changes, Condition, Rule
 from netsolve.schema.numerals import Mistake
 
@@ -21,22 +20,8 @@ WORDS = {
 def _commands(draft: Draft, changes: Changes) -> Iterator[tuple[str, str, str]]:
     """For each link: what it is, its name, and its new status or setting."""
     for table, name in dict.fromkeys(path[:2] for path in changes):
-        link = draft.model.tables[table][name]
-        given = {path[2]: value for path, value in changes.items() if path[:2] == (table, name)}
-        status = given.pop("status", "open")
-        if link.get("type") == "check" or (table == "pipes" and geometry.stops_reverse_flow(link)):
-            raise Mistake(f"EPANET cannot switch '{name}', which has a check valve. Switch a link beside it.")
-        if status == "closed":
-            word = "CLOSED"
-        elif table == "pumps" and not draft.model.like_epanet:  # EPANET's OPEN would also set full speed
-            word = number(given["speed"] if given else link.get("speed") or 1.0)
-        elif table == "valves" and status == "open" and link.get("type") != "gpv":
-            key = "opening" if is_positional(link) else "setting"
-            if given.keys() - {key}:
-                raise Mistake(f"EPANET can change only the {key} of '{name}'. Give the valve what the rule changes.")
-            word = setting_text(draft, link, key, (link | given)[key]) if key in link | given else "OPEN"
-        else:
-            word = number(given["speed"]) if given else "OPEN"
+        command = {path[2]: value for path, value in changes.items() if path[:2] == (table, name)}
+        word = draft.model.link(name).inp_command(draft, name, command)
         yield OBJECTS.get(table, "LINK"), draft.name(table, name), word
 
 
@@ -51,7 +36,7 @@ def _value(draft: Draft, condition: Condition) -> str:
     if quantity == "pressure":
         return number(draft.medium.pressure(value), scales.pressure)
     if quantity in ("speed", "setting", "opening"):
-        return setting_text(draft, draft.model.tables[condition.table][condition.name], quantity, value)
+        return draft.model.link(condition.name).inp_setting(draft, quantity, value)
     return number(value, 3600.0 if quantity.endswith("time") else scales.length)
 
 
@@ -59,13 +44,13 @@ def control(draft: Draft, rule: Rule) -> None:
     condition = rule.when[0][0]
     table, name, quantity = condition[:3]
     if quantity == "head":
-        node = draft.model.tables[table][name]
-        height = condition.value - draft.medium.potential(node.get("elevation", 0.0), node.get("pressure", 0.0))
-        by_pressure = table == "junctions"
+        node = draft.model.node(name)
+        height = condition.value - (node.load(draft.medium) if node.fixes_head else node.elevation)
+        by_pressure = not node.fixes_head
         condition = condition._replace(
             quantity="pressure" if by_pressure else "level", value=height * (draft.medium.weight if by_pressure else 1)
         )
-    elif quantity == "pressure" and table != "junctions":
+    elif quantity == "pressure" and draft.model.node(name).fixes_head:
         raise Mistake("EPANET's controls test the level of a tank, not its pressure. Test the level.")
     when = (
         f"IF NODE {draft.name(table, name)} {'ABOVE' if condition.relation[0] == '>' else 'BELOW'}"
@@ -82,8 +67,7 @@ def rule(draft: Draft, name: str, rule: Rule) -> None:
         for m, condition in enumerate(clause):
             table = condition.table
             subject = (
-                f"{OBJECTS.get(table, 'NODE' if table in ('reservoirs', 'boundaries') else 'LINK')}"
-                f" {draft.name(table, condition.name)}"
+                f"{OBJECTS.get(table, 'NODE' if table in NODES else 'LINK')} {draft.name(table, condition.name)}"
                 if table
                 else "SYSTEM"
             )

@@ -33,7 +33,7 @@ def _key_of(title: str) -> str | None:
 def _value(model: Model, sheet: Sheet, column: Column, place: tuple[str, str, str], cell: Any) -> Any:
     """As `Network.set` takes it. A bare number follows the network's [units]."""
     table, name, key = place
-    kind = TABLES[table].field_for(key, model.tables[table][name])
+    kind = TABLES[table].field_for(key, model.tables[table][name].given)
     value = cells.value_of(kind, cell, column, sheet)
     if not (isinstance(kind, Quantity) and isinstance(value, Measured)) or value.unit or not value.number:
         return value

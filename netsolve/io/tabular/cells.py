@@ -8,10 +8,10 @@ from typing import Any
 
 from netsolve.io.tabular.grids import Column, Sheet, as_text
 from netsolve.io.toml_writer import inline
+from netsolve.schema.compound import Depending, Named, Series
 from netsolve.schema.fields import Field, Number, Ratio
 from netsolve.schema.numerals import Measured, Mistake, clock_seconds
 from netsolve.schema.quantities import Quantity
-from netsolve.schema.tables import Depending, Named, Series
 
 # Units that a header may give for a plain number, which do not change it.
 IMPLIED_UNITS = {"kv": ("m3/h",), "cv": ("gpm", "usgpm"), "rpm": ("rpm", "1/min")}

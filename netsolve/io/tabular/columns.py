@@ -4,9 +4,12 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from netsolve.model.schema import ELEMENTS, JUNCTION, LINK_TABLES, NODE_TABLES, SETTINGS
+from netsolve.elements.junction import Demand
+from netsolve.elements.registry import KINDS, follows
+from netsolve.model.schema import SETTINGS
+from netsolve.schema.compound import Either, Named
 from netsolve.schema.fields import Field, Flag, Number, Text, plain_key
-from netsolve.schema.tables import Either, Named, Series, Table
+from netsolve.schema.records import Table
 
 NAME = Text("Its name.", required=True)
 OTHER_TITLES = {
@@ -27,12 +30,6 @@ def flattened(table: Table, prefix: str = "") -> Iterator[tuple[str, Field]]:
             yield prefix + key, kind
 
 
-def _further_demand() -> Table:
-    demands = JUNCTION.fields["demands"]
-    assert isinstance(demands, Series) and isinstance(demands.item, Table)
-    return demands.item
-
-
 SETTING_KEYS: dict[str, Field] = {"format": Number("The version of this layout."), "title": Text("Free text.")}
 SETTING_KEYS |= {key: kind for table in SETTINGS for key, kind in flattened(SETTINGS[table], f"{table}.")}
 KEY_AND_VALUE: dict[str, Field] = {
@@ -47,10 +44,8 @@ CONTROL: dict[str, Field] = {
     "then": Text("Such as: pumps.P1.status = closed", required=True),
     "enabled": Flag(),
 }
-SHEETS: dict[str, dict[str, Field]] = {
-    "settings": KEY_AND_VALUE,
-    **{table: {"name": NAME, **dict(flattened(ELEMENTS[table]))} for table in NODE_TABLES + LINK_TABLES},
-    "demands": {"junction": NAME, **dict(flattened(_further_demand()))},
+OTHER_SHEETS: dict[str, dict[str, Field]] = {
+    "demands": {"junction": NAME, **dict(flattened(Demand.table))},
     "patterns": {"name": NAME, "factor": Number("One row for each period.", required=True), "notes": Text()},
     "scenarios": {
         "name": NAME,
@@ -62,8 +57,8 @@ SHEETS: dict[str, dict[str, Field]] = {
     "rules": CONTROL | {"else": Text(), "priority": Number()},
     "epanet": {"section": Text(required=True), "line": Text()},
 }
-# A table of settings may also stand alone, with keys such as `temperature`.
-READ_SHEETS = SHEETS | dict.fromkeys(("fluid", "options", "time", "energy"), KEY_AND_VALUE)
+SHEETS: dict[str, dict[str, Field]] = {}
+READ_SHEETS: dict[str, dict[str, Field]] = {}
 
 
 def spelled_plainly(title: str) -> str:
@@ -88,6 +83,17 @@ def titles_of(sheet: str) -> dict[str, str]:
                 for title in (word, f"{key}.{word}")
             }
     return titles | {spelled_plainly(key): key for key in fields}
+
+
+@follows
+def _list_sheets() -> None:
+    elements = {table: {"name": NAME, **dict(flattened(kind.table))} for table, kind in KINDS.items()}
+    for sheets in (SHEETS, READ_SHEETS):
+        sheets.clear()
+        sheets.update({"settings": KEY_AND_VALUE} | elements | OTHER_SHEETS)
+    # A table of settings may also stand alone, with keys such as `temperature`.
+    READ_SHEETS.update(dict.fromkeys(("fluid", "options", "time", "energy"), KEY_AND_VALUE))
+    titles_of.cache_clear()
 
 
 def sheet_named(title: str) -> str | None:

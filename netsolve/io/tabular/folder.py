@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from netsolve.elements.registry import KINDS, NODES
 from netsolve.errors import InputError
 from netsolve.io.census import refuse_too_many
 from netsolve.io.receipts import is_untouched_result
@@ -16,7 +17,6 @@ from netsolve.io.tabular.reading import empty_model, header_finder, model_from, 
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.model import Model
 from netsolve.model.overrides import Overrides
-from netsolve.model.schema import KINDS, NODE_TABLES
 
 ENDINGS = (".csv", ".tsv", ".txt")
 SHORTEST_ROW = 2  # bytes
@@ -42,7 +42,7 @@ def would_spoil_network(folder: Path, names: Iterable[str]) -> bool:
     tables = {
         table for path in _text_tables(folder) if (table := sheet_named(path.stem)) and not is_untouched_result(path)
     }
-    return len(tables) > 1 and not tables.isdisjoint(NODE_TABLES)
+    return len(tables) > 1 and not tables.isdisjoint(NODES)
 
 
 def _refuse_too_many_rows(model: Model, folder: Path, encoding: str | None) -> None:

@@ -1,10 +1,11 @@
 """A network as DataFrames, and from a networkx graph."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import pandas as pd
 
+from netsolve.elements.registry import KINDS, LINKS, NODES
 from netsolve.errors import InputError, few_searches, suggestion
 from netsolve.io.tabular.columns import READ_SHEETS, sheet_named
 from netsolve.io.tabular.grids import Grid, columns_of
@@ -13,7 +14,7 @@ from netsolve.io.tabular.writing import tables_of
 from netsolve.model.builder import build, require_manageable
 from netsolve.model.derived import as_given, without_derived
 from netsolve.model.model import Model
-from netsolve.model.schema import KINDS, LINK_TABLES, NODE_TABLES, TABLES
+from netsolve.model.schema import TABLES
 
 
 def frames_of(model: Model) -> dict[str, pd.DataFrame]:
@@ -59,9 +60,9 @@ def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
     document |= {table: given for table, given in settings.items() if given is not None}
     passed_over: dict[str, str] = {}
 
-    def add(family: tuple[str, ...], name: str, attributes: dict[str, Any]) -> None:
-        tables = {KINDS[table]: table for table in family}
-        if (table := tables.get(kind := attributes.pop("kind", KINDS[family[0]]))) is None:
+    def add(family: Collection[str], name: str, attributes: dict[str, Any]) -> None:
+        tables = {KINDS[table].noun: table for table in family}
+        if (table := tables.get(kind := attributes.pop("kind", next(iter(tables))))) is None:
             problems.append(f"graph: '{name}' has the kind '{kind}'. {suggestion(kind, tables)}")
         elif name in document.setdefault(table, {}):
             problems.append(f"graph: There are two {table} named '{name}'. Rename one of them.")
@@ -77,7 +78,7 @@ def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
 
     for node, attributes in graph.nodes(data=True):
         position = dict(zip("xy", attributes["pos"], strict=False)) if "pos" in attributes else {}
-        add(NODE_TABLES, str(node), position | {key: value for key, value in attributes.items() if key != "pos"})
+        add(NODES, str(node), position | {key: value for key, value in attributes.items() if key != "pos"})
     edges = (
         graph.edges(keys=True, data=True)
         if graph.is_multigraph()
@@ -86,7 +87,7 @@ def model_from_graph(graph: Any, settings: Mapping[str, Any]) -> Model:
     for start, end, key, attributes in edges:
         given = dict(attributes) | {"from": str(start), "to": str(end)}
         add(
-            LINK_TABLES,
+            LINKS,
             str(given.pop("name", key if isinstance(key, str) else f"{start}-{end}" + f"-{key}" * (key != 0))),
             given,
         )

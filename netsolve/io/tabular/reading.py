@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any
 
+from netsolve.elements.registry import KINDS, LINKS, NODES
 from netsolve.errors import InputError, suggestion
 from netsolve.io.tabular import cells
 from netsolve.io.tabular.columns import READ_SHEETS, SETTING_KEYS, sheet_named, spelled_plainly, titles_of
@@ -11,7 +12,6 @@ from netsolve.io.tabular.grids import Column, Grid, KeyOf, Sheet, as_text, cell_
 from netsolve.model.builder import build, check_format
 from netsolve.model.model import Model, Origin
 from netsolve.model.overrides import Overrides
-from netsolve.model.schema import LINK_TABLES, NODE_TABLES
 from netsolve.schema.fields import Number, Values, shown
 from netsolve.schema.numerals import Mistake
 
@@ -110,7 +110,7 @@ class TableReading:
                         f"{sheet.place(number, column)}: {column.title or 'The value'} = {shown(cell)}. {mistake}"
                     )
             remark = len(filled) == 1 and str(filled[0][1]).startswith("# ")
-            if values.keys() - {"notes"} and not remark and (len(self.problems) == before or table in NODE_TABLES):
+            if values.keys() - {"notes"} and not remark and (len(self.problems) == before or table in NODES):
                 yield number, values, columns
 
     def read(self, table: str, grid: Grid) -> None:
@@ -231,7 +231,7 @@ def _scenario_value(values: Values, column: Column, sheet: Sheet) -> Any:
     cell, table, key = values["value"], values["path"].partition(".")[0], values["path"].rpartition(".")[2]
     if isinstance(cell, str) and cell.startswith(("{", "[")):
         return cells.inline_table(cell)
-    tables = NODE_TABLES + LINK_TABLES if table.lower() in ("nodes", "links") else [sheet_named(table) or ""]
+    tables = KINDS if table.lower() in ("nodes", "links") else [sheet_named(table) or ""]
     kinds = [READ_SHEETS.get(each, {}).get(spelled_plainly(key)) for each in tables]
     kind = SETTING_KEYS.get(SETTING_TITLES.get(spelled_plainly(values["path"]), "")) or next(filter(None, kinds), None)
     return cells.value_of(kind, cell, column, sheet) if kind else cell
@@ -265,10 +265,10 @@ def _match_numeric_names(document: dict[str, Any]) -> None:
         except ValueError:
             return None
 
-    nodes = {name for table in NODE_TABLES for name in document.get(table, ())}
+    nodes = {name for table in NODES for name in document.get(table, ())}
     loose = [
         (link, end)
-        for table in LINK_TABLES
+        for table in LINKS
         for link in document.get(table, {}).values()
         for end in ("from", "to")
         if link.get(end, "") not in nodes and end in link
@@ -296,7 +296,7 @@ def model_from(model: Model, grids: list[tuple[str, Grid]], problems: list[str],
             if table == "settings":
                 raise
             problems += error.problems
-        nodes_lost |= table in NODE_TABLES and len(problems) > before and table not in reading.document
+        nodes_lost |= table in NODES and len(problems) > before and table not in reading.document
     if nodes_lost:  # every link would seem to lack its ends
         raise InputError(*problems)
     return build(model, reading.finished(), problems, si)

@@ -4,6 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from netsolve.elements.registry import KINDS
 from netsolve.io.census import refuse_too_many
 from netsolve.io.saving import save_bytes
 from netsolve.io.tabular.columns import SHEETS, sheet_named
@@ -13,7 +14,7 @@ from netsolve.io.tabular.reading import GUIDE, NAMES, empty_model, model_from, s
 from netsolve.io.tabular.writing import Table, tables_of
 from netsolve.model.model import Model
 from netsolve.model.overrides import Overrides
-from netsolve.model.schema import ELEMENTS, KINDS
+from netsolve.model.schema import ELEMENTS
 from netsolve.schema.fields import Choice
 
 HOW_TO = (

@@ -1,27 +1,22 @@
 """From a model to tables."""
 
 from collections.abc import Iterator
+from itertools import product
 from typing import Any, NamedTuple
 
+from netsolve.elements.pipe.keys import Roughness
+from netsolve.elements.registry import KINDS
 from netsolve.errors import InputError
 from netsolve.io.tabular.cells import cell_of
 from netsolve.io.tabular.columns import SETTING_KEYS, SHEETS
 from netsolve.io.toml_writer import inline
 from netsolve.model.document import document_of, notation_for_writing
 from netsolve.model.model import Changes, Model
-from netsolve.model.schema import LINK_TABLES, NODE_TABLES, TABLES, Roughness
+from netsolve.model.schema import TABLES
+from netsolve.schema.compound import Depending, Series
 from netsolve.schema.fields import Field, Notation, Number
 from netsolve.schema.quantities import Quantity
-from netsolve.schema.tables import Depending, Series
 
-# Columns that a template offers even where nothing uses them yet.
-USUAL = {
-    "junctions": "elevation demand", "reservoirs": "elevation pressure", "tanks": "elevation level pressure diameter",
-    "boundaries": "elevation pressure", "pipes": "from to length diameter size roughness material fittings k status",
-    "fittings": "from to type diameter", "valves": "from to type setting diameter k kv opening status",
-    "equipment": "from to pressure_drop rated_flow", "compressors": "from to pressure_ratio outlet_pressure efficiency",
-    "pumps": "from to flow head curve.flow curve.head efficiency speed status", "scenarios": "path value unit",
-}  # fmt: skip
 USUAL_SETTINGS = (
     "title fluid.name fluid.temperature fluid.density fluid.viscosity fluid.vapour_pressure options.friction"
     " options.fitting_method"
@@ -65,7 +60,9 @@ def _with_unit(kind: Field, value: Any, notation: Notation) -> Any:
 
 def _changes(model: Model, changes: Changes) -> Iterator[tuple[str, Field, Any]]:
     for (table, name, key), value in changes.items():
-        record = model.tables[table][name] | {k: v for (t, n, k), v in changes.items() if (t, n) == (table, name)}
+        record = dict(model.tables[table][name].given) | {
+            k: v for (t, n, k), v in changes.items() if (t, n) == (table, name)
+        }
         kind = TABLES[table].field_for(key, record)
         yield ".".join(filter(None, (table, name, key))), kind, value
 
@@ -85,13 +82,13 @@ def _rows(model: Model, notation: Notation, template: bool) -> dict[str, list[di
             if key in settings
         ]
     }
-    for table in NODE_TABLES + LINK_TABLES:
+    for table in KINDS:
         rows[table] = [
             {"name": name} | _flat(record, SHEETS[table]) for name, record in document.get(table, {}).items()
         ]
-    for row in rows["valves"]:
-        if "setting" in row:  # its unit depends on the row
-            row["setting"] = _with_unit(TABLES["valves"].field_for("setting", row), row["setting"], notation)
+        for row, key in product(rows[table], TABLES[table].late):
+            if key in row:  # its unit depends on the row
+                row[key] = _with_unit(TABLES[table].field_for(key, row), row[key], notation)
     rows["demands"] = [
         {"junction": name} | each
         for name, node in document.get("junctions", {}).items()
@@ -135,11 +132,10 @@ def tables_of(model: Model, si: bool = False, template: bool = False) -> list[Ta
             f"{model.label(*padded[0])} has a space at an end of its name, which a table would lose. Rename it."
         )
     notation, tables = notation_for_writing(model, si), []
-    unsuited = ("pumps", "tanks") if model.is_gas else ("compressors",)
+    usual = {table: kind.usual_keys for table, kind in KINDS.items() if model.fluid.phase in kind.phases}
+    usual["scenarios"] = "path value unit"
     for name, rows in _rows(model, notation, template).items():
-        offered = (
-            {*USUAL[name].split(), "name", "notes"} if template and name in USUAL and name not in unsuited else set()
-        )
+        offered = {*usual[name].split(), "name", "notes"} if template and name in usual else set()
         used = offered | {key for row in rows for key, value in row.items() if value is not None}
         if used:
             units = {

@@ -1,37 +1,32 @@
-"""What a checked answer leaves to worry about."""
+"""What a checked answer leaves to worry about: in the network as a whole, and by the checks of each kind of element."""
 
 import numpy as np
 
+from netsolve.elements.notices import Check, Notice, Subject
+from netsolve.elements.registry import KINDS
 from netsolve.model.display import Display, as_written
 from netsolve.results.frames import Frames
-from netsolve.results.warnings import fittings, gas, nodes, pipes, pumps, rivals, valves
-from netsolve.results.warnings.notice import Notice
+from netsolve.results.warnings import nodes, rivals
 
 __all__ = ["Notice", "notices_of"]
 
 CHECKS = (
-    nodes.supply,
-    nodes.cavitation,
-    gas.gas_limits,
-    nodes.pressures,
-    pumps.pump_duties,
-    valves.valve_states,
-    rivals.shared_flows,
-    rivals.shared_drops,
-    valves.viscous_valves,
-    valves.loss_curves,
-    fittings.fitting_ranges,
-    fittings.laminar_fittings,
-    fittings.boundaries,
-    pipes.velocities,
-    pipes.friction,
+    Check(Subject.SUPPLY, nodes.supply),
+    Check(Subject.LIMITS, nodes.cavitation),
+    Check(Subject.LIMITS, nodes.sonic_outlets),
+    Check(Subject.PRESSURE, nodes.pressures),
+    Check(Subject.CONTROL, rivals.shared_flows),
+    Check(Subject.CONTROL, rivals.shared_drops),
 )
 
 
 def notices_of(frames: Frames, shown: Display | None = None) -> list[Notice]:
-    """The gravest kinds first."""
+    """The gravest subjects first."""
     model = frames.layout.model
     shown = shown or as_written(model)
+    checks = [*CHECKS, *(check for kind in KINDS.values() if frames.layout.rows(kind) for check in kind.checks)]
     with np.errstate(invalid="ignore"):
-        found = [notice for check in CHECKS for notice in check(frames, shown)]
+        found = [
+            notice for check in sorted(checks, key=lambda each: each.subject) for notice in check.find(frames, shown)
+        ]
     return found + [Notice(where, "ignored-input", text) for where, text in model.notices]

@@ -4,14 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from netsolve.elements.arrays import FLOW_TOLERANCE
+from netsolve.elements.gas_columns import GasLinks
+from netsolve.elements.junction import Junction
+from netsolve.elements.notices import NOTICEABLE_PRESSURE, Notice, worst_of
+from netsolve.elements.reservoir import Reservoir
 from netsolve.model.display import Display
 from netsolve.results.frames import Frames
-from netsolve.results.warnings.notice import Notice, worst_of
-from netsolve.solver.check import FLOW_TOLERANCE
 
 
 def supply(frames: Frames, shown: Display) -> Iterator[Notice]:
-    nodes, answer, layout = frames.nodes, frames.answer, frames.layout
+    nodes, answer = frames.nodes, frames.answer
     for i in np.flatnonzero(answer.isolated).tolist():
         unmet = (
             f", and its demand of {shown.text('flow', nodes.unmet_demand[i])} is not met"
@@ -28,24 +31,6 @@ def supply(frames: Frames, shown: Display) -> Iterator[Notice]:
                 f"It gets {shown.text('flow', nodes.unmet_demand[i])} less than its demand, for want of pressure."
             ),
         )
-    limited = {
-        state
-        for k, state in answer.tank_limited.items()
-        if answer.flow[k] == 0 and layout.link_records[k].get("status") != "closed"
-    }
-    for i, word in sorted(limited):
-        yield Notice(
-            nodes.names[i], "tank-limit", f"It is {word}, so it can {'take' if word == 'full' else 'give'} nothing."
-        )
-    for i in layout.rows("tanks"):
-        if (
-            layout.node_records[i]["level"] == 0
-            and nodes.demand[i] < -FLOW_TOLERANCE
-            and "diameter" not in layout.node_records[i]
-        ):
-            yield Notice(
-                nodes.names[i], "tank-limit", "It supplies flow at a level of zero. With min_level = 0 it would not."
-            )
 
 
 def cavitation(frames: Frames, shown: Display) -> Iterator[Notice]:
@@ -56,14 +41,14 @@ def cavitation(frames: Frames, shown: Display) -> Iterator[Notice]:
     np.fmin.at(lowest, pipes.from_node, pipes.static_pressure_from)
     np.fmin.at(lowest, pipes.to_node, pipes.static_pressure_to)
     # How deep a pipe lies below a reservoir's surface is not known.
-    lowest[layout.spans["reservoirs"]] = nodes.pressure[layout.spans["reservoirs"]]
-    absolute, boiling = lowest + medium.atmosphere, float(np.nan_to_num(medium.vapour_pressure))
+    lowest[layout.spans[Reservoir]] = nodes.pressure[layout.spans[Reservoir]]
+    absolute, boiling = lowest + medium.atmosphere, np.nan_to_num(layout.at_nodes.vapour_pressure)
 
     def text(i: int) -> str:
         limit = (
             "absolute zero, which is impossible"
             if absolute[i] < 0
-            else f"the vapour pressure ({shown.text('gauge', boiling - medium.atmosphere)})"
+            else f"the vapour pressure ({shown.text('gauge', boiling[i] - medium.atmosphere)})"
         )
         return (
             f"The static pressure would be {shown.text('gauge', lowest[i])}, below {limit}. The liquid boils here, and "
@@ -73,24 +58,39 @@ def cavitation(frames: Frames, shown: Display) -> Iterator[Notice]:
     yield from worst_of("cavitation", nodes.names, boiling - absolute - 1e-3, text)
 
 
+def sonic_outlets(frames: Frames, shown: Display) -> Iterator[Notice]:
+    links = frames.links
+    if isinstance(links, GasLinks):
+        for k in np.flatnonzero(links.at_sonic_limit).tolist():
+            flow = shown.text("flow", abs(links.flow[k]))
+            outlet = shown.text("gauge", links.sonic_pressure[k] - links.medium.atmosphere)
+            text = f"It is choked at {flow}: its outlet stays at {outlet}, whatever lies beyond."
+            yield Notice(links.names[k], "choked", text)
+
+
 def pressures(frames: Frames, shown: Display) -> Iterator[Notice]:
     nodes, layout, medium = frames.nodes, frames.layout, frames.layout.medium
-    boiling = np.nan_to_num(medium.vapour_pressure) - medium.atmosphere
-    junctions = layout.spans["junctions"]
-    drawn = (frames.answer.requested - nodes.unmet_demand[junctions] > 0) & (nodes.pressure[junctions] >= boiling)
+    junctions = layout.spans[Junction]
+    boiling = np.nan_to_num(layout.at_nodes.vapour_pressure[junctions]) - medium.atmosphere
+    drawn = (frames.answer.requested[junctions] - nodes.unmet_demand[junctions] > 0) & (
+        nodes.pressure[junctions] >= boiling
+    )
     yield from worst_of(
         "negative-pressure",
         nodes.names,
-        -nodes.pressure[junctions] * drawn - 1.0,
+        -nodes.pressure[junctions] * drawn - NOTICEABLE_PRESSURE,
         lambda i: f"Its demand is drawn at {shown.text('gauge', nodes.pressure[i])}, which is below atmospheric.",
     )
     least = np.array(
-        [medium.pressure(node["min_pressure"]) if "min_pressure" in node else np.nan for node in layout.node_records]
+        [
+            np.nan if node.min_pressure is None else medium.pressure(node.min_pressure)
+            for node in layout.records(Junction)
+        ]
     )
     yield from worst_of(
         "low-pressure",
         nodes.names,
-        least - nodes.pressure - 1.0,
+        least - nodes.pressure[junctions] - NOTICEABLE_PRESSURE,
         lambda i: (
             f"Its pressure is {shown.text('pressure', least[i] - nodes.pressure[i])} short of its min_pressure of"
             f" {shown.text('gauge', least[i])}."

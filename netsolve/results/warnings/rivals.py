@@ -4,37 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from netsolve.elements.arrays import AT_LOWER, AT_UPPER, CHOKED, HOLDING
+from netsolve.elements.notices import Notice
 from netsolve.errors import listing
-from netsolve.model import ratings
 from netsolve.model.display import Display
 from netsolve.results.frames import Frames
-from netsolve.results.warnings.notice import Notice
-from netsolve.solver.arrays import AT_LOWER, AT_UPPER, CHOKED, HOLDING
 from netsolve.solver.hydraulics.rivals import tie_loops
 from netsolve.solver.system.connectivity import components
 
 
 def _ties(frames: Frames) -> dict[int, tuple[int, int]]:
     """The links that keep a head, or a difference of heads, at any flow near theirs, with the nodes that they tie."""
-    layout, mode, ties = frames.layout, frames.answer.mode, {}
-    fixed = layout.spans["junctions"].stop
-    for k in range(layout.spans["valves"].start, len(layout.links)):
-        table, record, ends = layout.link_table(k), layout.link_records[k], (layout.start[k], layout.end[k])
-        if mode[k] >= AT_LOWER or table == "equipment":
-            continue
-        if mode[k] == HOLDING:
-            ties[k] = ends[record["type"] == "prv"], fixed
-        elif table == "compressors":
-            raises = "outlet_pressure" in record and frames.links.pressure_drop[k] < 0
-            ties[k] = (ends[1], fixed) if raises else ends
-        elif table == "pumps":
-            if frames.pumps.curves[k - frames.pumps.rows.start].is_level_at(frames.answer.flow[k]):
-                ties[k] = ends
-        elif frames.valves.status[k - frames.valves.rows.start] == "active" or not (
-            ratings.rated_resistance(record) or "curve" in record
-        ):
-            ties[k] = ends
-    return {k: (min(start, fixed), min(end, fixed)) for k, (start, end) in ties.items()}
+    layout, ties = frames.layout, {}
+    for k in np.flatnonzero(layout.links_where(lambda kind: not kind.is_line)).tolist():
+        keeps = layout.link_records[k].tie(frames.links, k) if frames.answer.mode[k] < AT_LOWER else (False, False)
+        if any(keeps):
+            start, end = np.where(keeps, [layout.start[k], layout.end[k]], layout.free)
+            ties[k] = min(start, layout.free), min(end, layout.free)
+    return ties
 
 
 def shared_flows(frames: Frames, shown: Display) -> Iterator[Notice]:
@@ -53,16 +40,16 @@ def shared_flows(frames: Frames, shown: Display) -> Iterator[Notice]:
 
 def shared_drops(frames: Frames, shown: Display) -> Iterator[Notice]:
     """Regulators in series that ask for the same flow leave the pressure between them undecided."""
-    layout, answer, valves = frames.layout, frames.answer, frames.layout.spans["valves"]
+    layout, answer = frames.layout, frames.answer
     mode, datum = answer.mode[: len(layout.links)], len(layout.nodes)
-    regulating = np.flatnonzero(np.isin(mode[valves], (HOLDING, AT_UPPER)) & (answer.flow[valves] > 0)) + valves.start
+    regulating = np.flatnonzero(np.isin(mode, (HOLDING, AT_UPPER)) & (frames.links.flow > 0))
     if regulating.size < 2:
         return
     start, end = layout.start.copy(), layout.end.copy()
-    for k in np.flatnonzero((mode == HOLDING) | (mode == CHOKED)):
-        holds_end = mode[k] == HOLDING and layout.link_records[k]["type"] == "prv"
+    for k in np.flatnonzero((mode == HOLDING) | (mode == CHOKED)).tolist():
+        holds_end = mode[k] == HOLDING and layout.link_records[k].tie(frames.links, k)[1]
         (start if holds_end else end)[k] = datum
-    grounded = [*range(layout.spans["junctions"].stop, datum)]
+    grounded = [*range(layout.free, datum)]
     grounded += answer.outlets.node[answer.mode[mode.size :] < AT_LOWER].tolist()
     start, end = np.append(start, grounded).astype(int), np.append(end, [datum] * len(grounded)).astype(int)
     _, group = components(start, end, np.append(mode < AT_LOWER, np.ones(len(grounded), dtype=bool)), datum + 1)

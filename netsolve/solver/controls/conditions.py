@@ -9,20 +9,22 @@ from typing import Any
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.model import ratings
+from netsolve.elements.registry import LINKS
+from netsolve.elements.tank import Tank
+from netsolve.fluids.medium import LiquidMedium
 from netsolve.model.derived import resolved
 from netsolve.model.logic import observable
 from netsolve.model.model import Condition, Rule
-from netsolve.model.schema import LINK_TABLES
 from netsolve.schema.fields import Values
 from netsolve.schema.quantities import Quantity
 from netsolve.schema.units import DAY
-from netsolve.solver.arrays import AT_LOWER, AT_UPPER, HOLDING, STUCK
+from netsolve.solver.system.loads import Loads
 from netsolve.solver.system.system import System
 
 RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "!=": operator.ne,
 }  # fmt: skip
+ROUNDING = 1e-9
 
 
 @dataclass
@@ -36,22 +38,6 @@ class Moment:
     seconds_to_fill: Callable[[int, bool], float] | None = None  # by tank, filling or else draining
 
 
-def switched_off(record: Values) -> bool:
-    return record.get("status") == "closed" or record.get("speed") == 0
-
-
-def status_of(table: str, record: Values, mode: int, flow: float, shut: bool) -> str:
-    """A link's status in an answer. `shut` says that its limits allow no flow."""
-    if shut or (flow == 0 and mode in (AT_LOWER, AT_UPPER, STUCK)):
-        return "closed"
-    if table != "valves" or not ratings.in_service(record):
-        return "open"
-    kind = record.get("type")
-    if flow == 0 and kind in ("check", "prv", "psv"):
-        return "active" if mode == HOLDING else "closed"
-    return "active" if mode == HOLDING or (mode == AT_UPPER and kind == "fcv") or kind == "pbv" else "open"
-
-
 class Test:
     """A condition, tied to a system's arrays."""
 
@@ -60,63 +46,53 @@ class Test:
         self.table, self.quantity, self.relation = condition.table, condition.quantity, condition.relation
         kind = observable(model, condition.table, condition.name)[self.quantity]
         self.value = resolved(kind, condition.value, layout.medium) if isinstance(kind, Quantity) else condition.value
-        self.index = (layout.link_index if self.table in LINK_TABLES else layout.node_index).get(condition.name, -1)
-        # Every comparison holds at its threshold: to rounding, or as in EPANET to a thousandth of the file's unit.
+        self.index = (layout.link_index if self.table in LINKS else layout.node_index).get(condition.name, -1)
+        # Every comparison holds at its threshold: to rounding, or as in EPANET to a share of the file's unit.
         unit = model.units.get(kind.measure) if isinstance(kind, Quantity) and kind.kind != "time" else None
-        self.slack = 1e-3 * (unit.factor if unit else 1.0) if model.like_epanet else 1e-9
-        if self.table == "tanks" and self.quantity in ("head", "pressure"):
-            per_metre = layout.medium.weight if self.quantity == "pressure" else 1.0
-            head = self.value / per_metre + (layout.elevation[self.index] if self.quantity == "pressure" else 0.0)
-            self.quantity, self.value, self.slack = (
-                "level",
-                head - system.loads.base[self.index],
-                self.slack / per_metre,
-            )
+        self.slack = layout.habits.comparison_slack * (unit.factor if unit else 1.0) or ROUNDING
         self.tank = self.index - system.loads.tanks.start
-        if model.like_epanet and self.relation in ("<=", ">=") and self.quantity != "status":
-            # There <= and >= need the threshold passed, which is kept unless a tank's limit makes that impossible.
-            loads = system.loads
-            if (
-                self.quantity != "level"
-                or loads.min_level[self.tank] + self.slack < self.value < loads.max_level[self.tank] - self.slack
-            ):
-                self.slack = -self.slack
-        self.like_epanet = model.like_epanet
-        self.start_clock = model.setting("time", "start_clock")
+        if self.table == Tank.plural and self.quantity in ("head", "pressure"):
+            self._as_level(layout.record(Tank, self.index), layout.medium.liquid)
+        if layout.habits.comparison_slack and self.relation in ("<=", ">=") and self.quantity != "status":
+            self._require_passing(system.loads)
+        # A step holds from its start, so at the very time, `>` has begun to hold and `<=` has ceased to.
+        self._lead = 0.0 if layout.habits.rules_have_own_step else 1e-7
+        self.start_clock = model.time.start_clock
+
+    def _as_level(self, tank: Tank, liquid: LiquidMedium) -> None:
+        if self.quantity == "pressure":
+            self.value, self.slack = liquid.potential(tank.elevation, self.value), self.slack / liquid.weight
+        self.quantity, self.value = "level", self.value - tank.load(liquid)
+
+    def _require_passing(self, loads: Loads) -> None:
+        """Unless a tank's limit makes that impossible."""
+        if self.quantity != "level" or (
+            loads.min_level[self.tank] + self.slack < self.value < loads.max_level[self.tank] - self.slack
+        ):
+            self.slack = -self.slack
 
     def observed(self, system: System, moment: Moment) -> Any:
         layout, state, at = system.layout, system.state, self.index
         if self.quantity == "level":
             return moment.levels[self.tank]
         if not self.table:
-            return float(np.maximum(system.requested, 0).sum())
+            return float(np.maximum(system.operation.requested, 0).sum())
         if self.quantity in ("fill_time", "drain_time"):
             return (
                 moment.seconds_to_fill(self.tank, self.quantity == "fill_time") if moment.seconds_to_fill else math.nan
             )
         if self.quantity == "demand":
-            flow = state.flow[: system.link_count]
+            flow = state.flow[: system.topology.links]
             return flow[layout.end == at].sum() - flow[layout.start == at].sum()
         if self.quantity in ("head", "pressure"):
-            head = -math.inf if system.isolated[at] else state.potential[system.point[at]]
+            head = -math.inf if system.operation.isolated[at] else state.potential[system.topology.point[at]]
             return head if self.quantity == "head" else layout.medium.gauge(layout.elevation[at], head)
         record = layout.link_records[at]
         if self.quantity == "flow":
             return abs(state.flow[at])
         if self.quantity == "status":
-            return status_of(
-                self.table,
-                record,
-                state.judged_mode[at],
-                state.flow[at],
-                system.branches.upper[at] == 0 == system.branches.lower[at],
-            )
-        if self.quantity == "setting":
-            convert = {"fcv": layout.medium.flow, "throttle": float}.get(
-                record.get("type", "throttle"), layout.medium.pressure
-            )
-            return convert(record.get("setting", math.nan)) if ratings.in_service(record) else math.nan
-        return record.get(self.quantity, 1.0) * (record.get("status") != "closed")
+            return record.status_in(layout, at, state.judged_mode[at], state.flow[at])
+        return record.observed(self.quantity, layout.medium)
 
     def holds(self, system: System, moment: Moment) -> bool:
         if self.quantity in ("time", "clock"):
@@ -133,8 +109,7 @@ class Test:
     def _time_holds(self, moment: Moment) -> bool:
         now = moment.time if self.quantity == "time" else (moment.time + self.start_clock) % DAY
         if self.relation not in ("=", "!="):
-            # A step holds from its start, so at the very time, `>` has begun to hold and `<=` has ceased to.
-            return bool(RELATIONS[self.relation](now if self.like_epanet else now + 1e-7, self.value))
+            return bool(RELATIONS[self.relation](now + self._lead, self.value))
         ago = now - self.value if self.quantity == "time" else (now - self.value) % DAY
         return bool(0 <= ago < moment.time - moment.since) == (self.relation == "=")
 

@@ -3,11 +3,12 @@
 import numpy as np
 
 from netsolve.compiled import Flags, Indices
+from netsolve.elements.arrays import CHOKED, CHOKED_BACKWARD, FLOW_TOLERANCE
 from netsolve.errors import SolveError, listing
 from netsolve.model.display import as_written
-from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD
-from netsolve.solver.check import FLOW_TOLERANCE, residuals
-from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.physics.tee_legs import EVERY, STEEP
+from netsolve.solver.check import residuals
+from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.system.system import System
 
 ABSURD_HEAD = 1e7  # m
@@ -15,12 +16,10 @@ ABSURD_HEAD = 1e7  # m
 
 def no_source(system: System) -> SolveError:
     layout, shown = system.layout, as_written(system.layout.model)
-    wanting = [layout.nodes[i] for i in np.flatnonzero(system.requested)]
-    unmet = (
-        f", and the net demand of {shown.text('flow', system.requested.sum())} at {listing(wanting)} has no supply"
-        if wanting
-        else ""
-    )
+    requested = system.operation.requested
+    wanting = [layout.nodes[i] for i in np.flatnonzero(requested)]
+    total = shown.text("flow", requested.sum())
+    unmet = f", and the net demand of {total} at {listing(wanting)} has no supply" if wanting else ""
     return SolveError(
         "The network has no source: no reservoir, tank or boundary fixes a pressure at"
         f" {listing(layout.nodes) or 'any node'}{unmet}. Add one; a closed loop needs its expansion vessel, as a tank"
@@ -32,40 +31,40 @@ def no_source(system: System) -> SolveError:
 def stuck_parts(system: System) -> list[tuple[Flags, Indices, float]]:
     """Each part left floating: its nodes, the branches around it, and the flow that it has too much of."""
     parts, free = system.work.parts, system.incidence.free
-    root = np.append(parts.root[:free], np.full(system.point.size - free, -1))[system.point]
+    root = np.append(parts.root[:free], np.full(system.topology.point.size - free, -1))[system.topology.point]
     found = []
     for each in np.flatnonzero(system.work.factors.inverse_pivot == 0):
         inside = root == each
-        found.append(
-            (inside, np.flatnonzero(inside[system.ends[0]] != inside[system.ends[1]]), float(parts.unbalanced[each]))
-        )
+        found.append((inside, system.topology.around(inside), float(parts.unbalanced[each])))
     return found
 
 
 def _limit_text(system: System, k: int) -> str:
     layout, state = system.layout, system.state
     flow = as_written(layout.model).text("flow", abs(state.flow[k]))
-    if k >= system.link_count:
-        return f"{layout.node_label(system.ends[0, k])} takes {flow}"
-    record, label = layout.link_records[k], layout.link_label(k)
+    if k >= system.topology.links:
+        return f"{layout.node_label(system.topology.ends[0, k])} takes {flow}"
+    label = layout.link_label(k)
     if state.mode[k] in (CHOKED, CHOKED_BACKWARD):
         return f"{label} is choked at {flow}"
     if state.flow[k]:
-        return f"{label} {'has a duty of' if 'flow' in record else 'is limited to'} {flow}"
-    if k in system.tank_limited:
-        tank, word = system.tank_limited[k]
+        return f"{label} {'has a duty of' if k in system.duty_pumps else 'is limited to'} {flow}"
+    if k in system.operation.tank_limited:
+        tank, word = system.operation.tank_limited[k]
         return f"{label} is stopped by the {word} {layout.node_label(tank)}"
-    return f"{label} is {'closed' if system.lower[k] == system.upper[k] else 'shut against the flow'}"
+    return (
+        f"{label} is {'closed' if system.operation.lower[k] == system.operation.upper[k] else 'shut against the flow'}"
+    )
 
 
 def conflict(system: System, inside: Flags, around: Indices, surplus: float) -> SolveError:
     layout, shown = system.layout, as_written(system.layout.model)
     nodes = np.flatnonzero(inside)
-    wanting = [i for i in nodes if system.requested[i]]
+    wanting = [i for i in nodes if system.operation.requested[i]]
     around = around[np.argsort(system.state.flow[around] == 0, kind="stable")]
     facts = [_limit_text(system, k) for k in around[:8]]
     if wanting:
-        total = shown.text("flow", system.requested[wanting].sum())
+        total = shown.text("flow", system.operation.requested[wanting].sum())
         facts.append(f"the demand at {listing(layout.nodes[i] for i in wanting)} is {total}")
     where = listing(layout.nodes[i] for i in nodes)
     if abs(surplus) <= FLOW_TOLERANCE:
@@ -79,7 +78,7 @@ def conflict(system: System, inside: Flags, around: Indices, surplus: float) -> 
             f" {'much' if surplus > 0 else 'little'}"
         )
         remedy = "Change a setting, a duty or a demand, or give the flow another path"
-    names = [layout.links[k] for k in around if k < system.link_count] + [layout.nodes[i] for i in wanting]
+    names = [layout.links[k] for k in around if k < system.topology.links] + [layout.nodes[i] for i in wanting]
     return SolveError(f"{cause}: {'; '.join(facts)}. {remedy}.", names)
 
 
@@ -98,13 +97,13 @@ def unconverged(system: System, method: str, iterations: int) -> SolveError:
     flow_error, head_error = residuals(system.laws, system.incidence, state)
     point = int(np.abs(state.surplus[: max(system.incidence.free, 1)]).argmax())
     worst = int(state.error.argmax())
-    links = slice(system.link_count)
-    loss = np.nan_to_num(np.abs(state.loss[links]), nan=0.0) * (system.lower < system.upper)[links]
+    links = slice(system.topology.links)
+    loss = np.nan_to_num(np.abs(state.loss[links]), nan=0.0) * (system.operation.lower < system.operation.upper)[links]
     fastest = np.nan_to_num(np.abs(state.flow[links]) / system.branches.typical_flow[links])
     if (
         loss.max(initial=0) > ABSURD_HEAD
         and not layout.model.is_gas
-        and np.abs(state.flow).max() < 100 * np.abs(system.requested).sum()
+        and np.abs(state.flow).max() < 100 * np.abs(system.operation.requested).sum()
     ):
         k = int(loss.argmax())
         bore = (
@@ -124,11 +123,11 @@ def unconverged(system: System, method: str, iterations: int) -> SolveError:
             "never makes up the head that drives it. Add the missing pipe, valve or exit loss.",
             [layout.links[k] for k in runaway],
         )
-    node = int(np.flatnonzero(system.point == point)[0])
+    node = int(np.flatnonzero(system.topology.point == point)[0])
     link = (
         layout.link_label(worst)
-        if worst < system.link_count
-        else f"the outflow at {layout.node_label(system.ends[0, worst])}"
+        if worst < system.topology.links
+        else f"the outflow at {layout.node_label(system.topology.ends[0, worst])}"
     )
     return SolveError(
         f"{method} did not converge in {iterations} iterations. The largest imbalances are"

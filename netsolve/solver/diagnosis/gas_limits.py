@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from netsolve.elements.arrays import GAS_LINE, GAS_VALVE, HOLDING, HOLDS_TO
+from netsolve.elements.compressor import Compressor
 from netsolve.errors import SolveError, listing
 from netsolve.fluids.medium import GasMedium
 from netsolve.model.display import as_written
-from netsolve.solver.arrays import GAS_LINE, GAS_VALVE, HOLDING, HOLDS_TO
-from netsolve.solver.system.system import System
+from netsolve.solver.system.system import Start, System
 
 VACUUM = 0.01  # of a compressor's outlet pressure
 
@@ -17,9 +18,9 @@ VACUUM = 0.01  # of a compressor's outlet pressure
 def _absolute_pressures(system: System) -> np.ndarray:
     layout = system.layout
     return np.where(
-        system.isolated,
+        system.operation.isolated,
         np.nan,
-        layout.medium.gauge(0.0, system.state.potential[system.point[:-1]]) + layout.medium.atmosphere,
+        layout.medium.gauge(0.0, system.state.potential[system.topology.point[:-1]]) + layout.medium.atmosphere,
     )
 
 
@@ -37,11 +38,11 @@ def refuse_condensation(system: System, medium: GasMedium) -> None:
 def starved_compressor(system: System) -> SolveError | None:
     """In a failed iteration, a compressor that has drawn its suction down to nothing to keep its outlet pressure."""
     layout, pressures = system.layout, _absolute_pressures(system)
-    for k in layout.rows("compressors"):
+    for k, compressor in layout.each(Compressor):
         suction = layout.start[k]
         drawn_down = pressures[suction] < VACUUM * pressures[layout.end[k]]
-        if "outlet_pressure" in layout.link_records[k] and system.state.flow[k] > 0 and drawn_down:
-            feeds = [n for n in system.adjacency.links_at(suction) if n not in layout.rows("compressors")]
+        if compressor.outlet_pressure is not None and system.state.flow[k] > 0 and drawn_down:
+            feeds = [n for n in system.topology.adjacency.links_at(suction) if n not in layout.rows(Compressor)]
             return SolveError(
                 f"{layout.link_label(k)} cannot keep its outlet_pressure: what lies beyond it would take"
                 f" {as_written(layout.model).text('flow', system.state.flow[k])}, and less than that reaches it"
@@ -57,17 +58,18 @@ def carried_share(system: System, solves: Callable[[], bool]) -> float:
 
     The system is left with its answer for that share. If it is 1, this has found what a cold start missed.
     """
-    demand, full, state = system.incidence.demand, system.incidence.demand.copy(), system.state
-    kept: list[np.ndarray] = []
+    demand, full = system.incidence.demand, system.incidence.demand.copy()
+    kept: Start | None = None
 
     def carries(share: float) -> bool:
-        demand[:], system.warm = share * full, bool(kept)
-        if solves():
-            kept[:] = state.flow.copy(), state.potential.copy(), state.mode.copy()
-            return True
-        if kept:
-            state.flow[:], state.potential[:], state.mode[:] = kept
-        return False
+        nonlocal kept
+        demand[:] = share * full
+        system.start_from(kept)
+        if carried := solves():
+            kept = system.saved_start()
+        else:
+            system.start_from(kept)
+        return carried
 
     try:
         low = next((share for share in (0.5, 0.1, 1e-2, 1e-4, 1e-8) if full.any() and carries(share)), 0.0)
@@ -84,11 +86,11 @@ def carried_share(system: System, solves: Callable[[], bool]) -> float:
 
 def _greatest_loss_ahead(system: System, k: int, drops: np.ndarray) -> int:
     """Among link `k` and those that feed it. A valve that holds its outlet pressure hides what lies ahead of it."""
-    count, feeding = system.link_count, defaultdict(list)
+    count, feeding = system.topology.links, defaultdict(list)
     flow, start, end = system.state.flow[:count], system.layout.start, system.layout.end
     inlets, outlets = np.where(flow >= 0, start, end), np.where(flow >= 0, end, start)
     holding = (system.state.mode[:count] == HOLDING) & (system.branches.devices["holds"][:count] == HOLDS_TO)
-    for n in np.flatnonzero((flow != 0) & ~holding & ~system.fixed[outlets]).tolist():
+    for n in np.flatnonzero((flow != 0) & ~holding & ~system.topology.fixed[outlets]).tolist():
         feeding[outlets[n]].append(n)
     found = [k]
     for n in found:
@@ -100,7 +102,9 @@ def overloaded(system: System, medium: GasMedium, share: float) -> SolveError | 
     """Name the link that chokes at this share of the demands, or that loses all its pressure, if one does."""
     layout, devices, flow = system.layout, system.branches.devices, system.state.flow
     pressures = _absolute_pressures(system)
-    inlet, outlet = (pressures[np.where(flow >= 0, *ends)] for ends in (system.ends, system.ends[::-1]))
+    inlet, outlet = (
+        pressures[np.where(flow >= 0, *ends)] for ends in (system.topology.ends, system.topology.ends[::-1])
+    )
     with np.errstate(divide="ignore", invalid="ignore"):
         mach = np.abs(flow) / devices["area"] * np.sqrt(medium.speed_squared(outlet)) / outlet
         by_law = [np.fmax(mach, 1 - outlet / inlet), (1 - outlet / inlet) / np.minimum(devices["choking_ratio"], 1)]

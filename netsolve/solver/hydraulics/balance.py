@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from netsolve.compiled import Flags, Floats, Indices
+from netsolve.elements.arrays import FLOW_TOLERANCE
 from netsolve.errors import InputError, SolveError, suggestion
 from netsolve.fluids.medium import GasMedium
 from netsolve.physics.devices import HIGHEST_PUMP_HEAD
-from netsolve.solver.check import FLOW_TOLERANCE
 from netsolve.solver.diagnosis import failures, gas_limits
 from netsolve.solver.hydraulics.hardy_cross import Round, hardy_cross
 from netsolve.solver.hydraulics.newton import CONVERGED, EXHAUSTED, UNBALANCED, newton
@@ -47,17 +47,15 @@ def balance(system: System, done: Convergence, tolerant: bool = False, afresh_if
     If `tolerant`, a constant-power pump at a dead end stops instead of being an error. With `afresh_if_rivals`, a
     network that may have several answers starts cold, so that the solve before has no say in which is found.
     """
-    if system.stalled:
-        system.stalled = set()
-        system.limits_changed()
+    system.operation.stall(frozenset())
     done.forced_open = set()
     try:
         while True:
             system.refresh()
-            if system.incidence.free == system.fixed.size and system.isolated.all():
+            if system.incidence.free == system.topology.fixed.size and system.operation.isolated.all():
                 raise failures.no_source(system)
             if afresh_if_rivals and system.warm and not done.forced_open and system.may_have_rivals:
-                system.warm = False
+                system.forget_answer()
             if _iterate(system, done) == UNBALANCED:
                 _resolve_floating_parts(system, done)
             elif not (system.power_pumps and _stop_dead_headed_pumps(system, tolerant)):
@@ -67,11 +65,11 @@ def balance(system: System, done: Convergence, tolerant: bool = False, afresh_if
         if system.duty_pumps:
             _refuse_undecided_heads(system)
     except SolveError:
-        system.warm = False
+        system.forget_answer()
         raise
     finally:
         if done.forced_open:
-            system.branches.devices["forced_open"] = False
+            system.force_open(())
 
 
 def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
@@ -83,10 +81,12 @@ def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
         system.laws, system.incidence, system.state, system.work, history, cold, cautious
     )
     done.history.append(history[:count].copy())
-    done.residuals, system.warm = (residuals[0], residuals[1]), outcome != EXHAUSTED
-    if outcome == EXHAUSTED and not cautious:
-        return _newton(system, done, cautious=cold)
-    return outcome
+    done.residuals = residuals[0], residuals[1]
+    if outcome != EXHAUSTED:
+        system.keep_answer()
+        return outcome
+    system.forget_answer()
+    return outcome if cautious else _newton(system, done, cautious=cold)
 
 
 def _iterate(system: System, done: Convergence) -> int:
@@ -105,10 +105,12 @@ def _iterate(system: System, done: Convergence) -> int:
     done.rounds += rounds
     done.history += [each.history for each in rounds]
     if residuals:
-        done.residuals, system.warm = residuals, True
+        done.residuals = residuals
+        system.keep_answer()
         return CONVERGED
     # Newton tells a network that has no answer from one that is beyond Hardy Cross.
-    failure, system.warm = failures.unconverged(system, "Hardy Cross", done.iterations), False
+    failure = failures.unconverged(system, "Hardy Cross", done.iterations)
+    system.forget_answer()
     if _iterate(system, Convergence("newton")) == CONVERGED:
         raise failure
     return UNBALANCED
@@ -120,10 +122,9 @@ def _resolve_floating_parts(system: System, done: Convergence) -> None:
     for inside, around, surplus in parts:
         if opened := forced_open(system, inside, around):
             # Those further downstream may be able to hold their settings once they are fed.
-            fed = [k for k in done.forced_open if inside[system.ends[0, k]]]
+            fed = [k for k in done.forced_open if inside[system.topology.ends[0, k]]]
             done.forced_open = done.forced_open.difference(fed).union(opened)
-            system.branches.devices["forced_open"][fed] = False
-            system.branches.devices["forced_open"][opened] = True
+            system.force_open(done.forced_open)
         elif not _stop_duty_pumps(system, inside, around, surplus):
             errors.append(failures.conflict(system, inside, around, surplus))
     if len(errors) == len(parts):
@@ -131,11 +132,12 @@ def _resolve_floating_parts(system: System, done: Convergence) -> None:
 
 
 def _stop_duty_pumps(system: System, inside: Flags, around: Indices, surplus: float) -> bool:
-    if abs(surplus) <= FLOW_TOLERANCE or not any(k in system.tank_limited for k in around):
+    if abs(surplus) <= FLOW_TOLERANCE or not any(k in system.operation.tank_limited for k in around):
         return False
-    pumps = [k for k in around.tolist() if k in system.duty_pumps and inside[system.ends[1, k]] == (surplus > 0)]
-    system.stalled.update(pumps)
-    system.limits_changed()
+    pumps = [
+        k for k in around.tolist() if k in system.duty_pumps and inside[system.topology.ends[1, k]] == (surplus > 0)
+    ]
+    system.operation.stall(system.operation.stalled.union(pumps))
     return bool(pumps)
 
 
@@ -144,24 +146,22 @@ def _stop_dead_headed_pumps(system: System, tolerant: bool) -> bool:
     if not (offenders := [k for k in system.power_pumps if flow[k] * HIGHEST_PUMP_HEAD < head_times_flow[k]]):
         return False
     # An .inp file often leaves such a pump on beside a working network, and EPANET then stops it.
-    others_work = system.layout.model.like_epanet and np.abs(system.state.flow).max() > 1e3 * FLOW_TOLERANCE
-    if not (tolerant or others_work or system.tank_limited):
+    others_work = system.layout.habits.stops_dead_headed_pumps and np.abs(flow).max() > 1e3 * FLOW_TOLERANCE
+    if not (tolerant or others_work or system.operation.tank_limited):
         raise failures.dead_headed(system, offenders)
-    system.stalled.update(offenders)
-    system.limits_changed()
-    system.warm = False
+    system.operation.stall(system.operation.stalled.union(offenders))
+    system.forget_answer()
     return True
 
 
 def _refuse_undecided_heads(system: System) -> None:
     """A duty pump's head is arbitrary if only branches that are just at a limit join its two sides."""
-    flow, upper, datum = system.state.flow, system.upper, system.fixed.size
-    free = (flow > system.lower) & (flow < np.where(upper > 0, upper * (1 - 1e-9), upper))
-    start, end = np.where(np.append(system.fixed, True)[system.ends], datum, system.ends)
+    flow, upper, datum = system.state.flow, system.operation.upper, system.topology.fixed.size
+    free = (flow > system.operation.lower) & (flow < np.where(upper > 0, upper * (1 - 1e-9), upper))
+    start, end = np.where(np.append(system.topology.fixed, True)[system.topology.ends], datum, system.topology.ends)
     _, group = components(start, end, free, datum + 1)
     for k in system.duty_pumps:
         suction, discharge = group[start[k]], group[end[k]]
         if suction != discharge:
             inside = group == (suction if discharge == group[datum] else discharge)
-            around = np.flatnonzero(inside[system.ends[0]] != inside[system.ends[1]])
-            raise failures.conflict(system, inside, around, 0.0)
+            raise failures.conflict(system, inside, system.topology.around(inside), 0.0)

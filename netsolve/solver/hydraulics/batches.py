@@ -1,14 +1,16 @@
 """Many cases in one compiled call. Threads that return to Python after every case spend their time queueing for it."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from netsolve.compiled import Floats, Indices, kernel
+from netsolve.physics.conduits import Conduits
 from netsolve.solver.answer import Answer, answer_of
 from netsolve.solver.arrays import Incidence, Laws, State
 from netsolve.solver.hydraulics.balance import WARM_ITERATIONS, Convergence
-from netsolve.solver.hydraulics.case_arrays import Shortcut
+from netsolve.solver.hydraulics.case_arrays import CaseArrays
 from netsolve.solver.hydraulics.newton import CONVERGED, newton
 from netsolve.solver.hydraulics.progress import Workspace
 from netsolve.solver.system.system import Start, System
@@ -19,9 +21,10 @@ MOST_NUMBERS = 200_000  # in the answers of one batch, so that they stay in the 
 @kernel
 def _solve_each(
     laws: Laws, incidence: Incidence, state: State, work: Workspace,
-    history: Floats, start: Start, rows: Indices, coefficients: Floats,
+    history: Floats, start: tuple[Floats, Floats, Any], rows: Indices, coefficients: Floats,
     points: Indices, demands: Floats, flows: Floats, heads: Floats, modes: Indices, solved: Indices, cold: bool,
 ) -> None:  # fmt: skip
+    first_flow, first_potential, first_mode = start
     for case in range(solved.size):
         for column, values in enumerate(laws.conduits):
             for n in range(rows.size):
@@ -31,9 +34,9 @@ def _solve_each(
         for n in range(points.size):
             incidence.demand[points[n]] = demands[case, n]
         for k in range(state.flow.size):
-            state.flow[k], state.mode[k] = start.flow[k], start.mode[k]
+            state.flow[k], state.mode[k] = first_flow[k], first_mode[k]
         for i in range(incidence.free):
-            state.potential[i] = start.head[i]
+            state.potential[i] = first_potential[i]
         # `cold` is always False. As a constant here, it would make Numba compile a second copy of Newton.
         outcome = newton(laws, incidence, state, work, history, cold, cold)[0]
         solved[case] = outcome == CONVERGED
@@ -43,11 +46,17 @@ def _solve_each(
             heads[case, i] = state.potential[i]
 
 
-def suits_batches(system: System, shortcut: Shortcut) -> bool:
+def suits_batches(system: System, arrays: CaseArrays) -> bool:
     """Whether Newton's own check is all that an answer needs, with nothing for `balance` to add."""
-    demands_decide_limits = "demand" in shortcut.by_key and (system.outlets.consumers or system.unreached.size)
+    demands_decide_limits = "demand" in arrays.by_key and (
+        system.coefficients.outlets.consumers or system.operation.unreached.size
+    )
     return not (
-        system.power_pumps or system.duty_pumps or system.stalled or system.may_have_rivals or demands_decide_limits
+        system.power_pumps
+        or system.duty_pumps
+        or system.operation.stalled
+        or system.may_have_rivals
+        or demands_decide_limits
     )
 
 
@@ -55,21 +64,24 @@ def batch_size(system: System) -> int:
     return max(MOST_NUMBERS // (system.state.flow.size + system.state.potential.size), 1)
 
 
-def solve_batch(system: System, start: Start, shortcut: Shortcut, numbers: Floats) -> Iterator[Answer | None]:
+def solve_batch(system: System, start: Start, arrays: CaseArrays, numbers: Floats) -> Iterator[Answer | None]:
     """A checked answer for each row of `numbers`, or None where the case needs the whole of `balance`.
 
-    The answers share the system's layout and demands, which are left as they were.
+    The cases are written into copies of the system's coefficients, and the answers share its layout.
     """
     system.start_from(start)
     system.refresh()
     state, count = system.state, len(numbers)
     flows, heads = np.empty((count, state.flow.size)), np.empty((count, state.potential.size))
     modes = np.empty(flows.shape, dtype=np.int8)
-    solved, (nodes, demands) = np.empty(count, dtype=bool), shortcut.demands(system, numbers)
+    solved, (nodes, demands) = np.empty(count, dtype=bool), arrays.demands(system, numbers)
+    laws = system.laws._replace(conduits=Conduits(*np.array(system.laws.conduits)))
+    incidence = system.incidence._replace(demand=system.incidence.demand.copy())
+    work = system.work._replace(typical_flow=system.work.typical_flow.copy())
     _solve_each(
-        system.laws, system.incidence, state, system.work,
-        np.empty((WARM_ITERATIONS, 2)), start, shortcut.rows, shortcut.coefficients(system, numbers),
-        system.point[nodes], demands, flows, heads, modes, solved, False,
+        laws, incidence, state, work, np.empty((WARM_ITERATIONS, 2)), (start.flow, start.potential, start.mode),
+        arrays.rows, arrays.coefficients(system, numbers), system.topology.point[nodes], demands, flows, heads,
+        modes, solved, False,
     )  # fmt: skip
     answer = answer_of(system, Convergence("newton"), keep=False)
     for n in range(count):

@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats, Indices, inlined, inner
-from netsolve.solver.arrays import CHOKED, EQUALISING, STUCK, Incidence, Laws, Record, State
+from netsolve.elements.arrays import CHOKED, EQUALISING, STUCK, Row
+from netsolve.solver.arrays import Incidence, Laws, State
 from netsolve.solver.hydraulics.states import flow_in_mode, next_mode
 
 DRIFT, RISE, DRAIN, FILL, UNMOVED = range(5)  # ways to move a part, in order of preference
@@ -53,7 +54,7 @@ def new_floating(points: int) -> Floating:
 
 
 @inner
-def _mode_after(device: Record, mode: int, flow: float, loss: float, move: Move, rise: float) -> int:
+def _mode_after(device: Row, mode: int, flow: float, loss: float, move: Move, rise: float) -> int:
     both_move = move.start_rate != 0.0 and move.end_rate != 0.0  # then their difference loses digits
     slack = ROUNDING * (abs(move.start) + abs(move.end) + abs(rise) * both_move)
     start, end = move.start + rise * move.start_rate, move.end + rise * move.end_rate
@@ -67,7 +68,7 @@ def _changes_like(mode: int, moved: int, farthest: int) -> bool:
 
 
 @inner
-def _first_change(device: Record, mode: int, flow: float, loss: float, move: Move, sign: float) -> tuple[float, int]:
+def _first_change(device: Row, mode: int, flow: float, loss: float, move: Move, sign: float) -> tuple[float, int]:
     """The rise at which a branch changes mode as its part moves up (`sign` 1) or down, and the new mode. NaN if none.
 
     If the mode is wrong already, that place lies behind.
@@ -92,7 +93,7 @@ def _first_change(device: Record, mode: int, flow: float, loss: float, move: Mov
 
 @inlined
 def _stop_in_balance(
-    device: Record, mode: int, flow: float, loss: float, move: Move, flow_slack: float
+    device: Row, mode: int, flow: float, loss: float, move: Move, flow_slack: float
 ) -> tuple[int, float, int]:
     """Where a branch on the edge of a part in balance would stop it, if not as it sinks: way, rise and new mode."""
     if abs(flow) > flow_slack:

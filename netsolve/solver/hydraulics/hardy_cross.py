@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats, Indices, inner, kernel
+from netsolve.elements.arrays import CHOKED, CHOKED_BACKWARD, COMPRESSOR, FLOW_TOLERANCE, FORCED_DROP, HEAD_TOLERANCE
 from netsolve.errors import InputError, listing
-from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD, COMPRESSOR, FORCED_DROP, Incidence, Laws, State
-from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE, residuals
+from netsolve.physics.tee_legs import EVERY, STEEP
+from netsolve.solver.arrays import LIQUID, Incidence, Laws, State
+from netsolve.solver.check import residuals
 from netsolve.solver.hydraulics.floating import Floating
-from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.hydraulics.loops import Loops, Tree, loops_of, spanning_tree
 from netsolve.solver.hydraulics.review import find_errors, fit_modes_to_limits, review_modes, settle
 from netsolve.solver.system.system import System
@@ -38,7 +40,7 @@ def _walk(laws: Laws, incidence: Incidence, state: State, tree: Tree) -> None:
     for point in tree.order:
         k = tree.branch[point]
         sign, near = (1.0, incidence.start[k]) if incidence.end[k] == point else (-1.0, incidence.end[k])
-        if not laws.ideal_speed_squared:
+        if laws.formulation == LIQUID:
             head[point] = head[near] - sign * state.loss[k]
             continue
         head[point] = head[near]  # a gas's loss depends on the pressure that it leads to
@@ -50,7 +52,7 @@ def _walk(laws: Laws, incidence: Incidence, state: State, tree: Tree) -> None:
             )
             if abs(miss) <= 1e-14 * head[near] or head[point] < 1e-4 * head[near]:
                 break
-    if laws.ideal_speed_squared:
+    if laws.formulation != LIQUID:
         evaluate(laws, incidence, state, EVERY, STEEP)
 
 
@@ -61,9 +63,8 @@ def _sweep(
     """Correct each loop in turn, over and over. Returns the number of sweeps, and whether the loops balance."""
     flow, loss, slope, moved = state.flow, state.loss, state.slope, state.error
     count = loops.first.size - 1
-    rounding = (
-        20.0 * state.potential[incidence.free] if laws.ideal_speed_squared else 0.0
-    )  # a gas's losses are differences
+    # A gas's losses are differences of potentials, and carry their rounding.
+    rounding = 0.0 if laws.formulation == LIQUID else 20.0 * state.potential[incidence.free]
     for sweep in range(history.shape[0]):
         _walk(laws, incidence, state, tree)
         fastest, largest, worst = 0.0, 0.0, 0.0
@@ -116,7 +117,7 @@ def _inspect(
 
 
 def refuse_what_it_cannot_do(system: System) -> None:
-    layout, devices, usable = system.layout, system.branches.devices, system.lower < system.upper
+    layout, devices, usable = system.layout, system.branches.devices, system.operation.lower < system.operation.upper
     regulates = (
         (devices["holds"] > 0)
         | (devices["deadband"] > 0)
@@ -125,10 +126,12 @@ def refuse_what_it_cannot_do(system: System) -> None:
     )
     offenders = [
         layout.link_label(k)
-        if k < system.link_count
-        else f"the pressure-driven demand of {layout.node_label(system.ends[0, k])}"
+        if k < system.topology.links
+        else f"the pressure-driven demand of {layout.node_label(system.topology.ends[0, k])}"
         for k in np.flatnonzero(regulates & usable)
     ]
+    if not layout.uniform:
+        raise InputError('Hardy Cross needs one density throughout. Use the method "newton".')
     if offenders:
         raise InputError(
             f"Hardy Cross cannot solve {listing(offenders)}: what holds a pressure, a drop or a flow has no loss to "
@@ -145,7 +148,7 @@ def hardy_cross(system: System) -> tuple[list[Round], tuple[float, float] | None
     evaluate(laws, incidence, state, EVERY, STEEP)
     resistance = np.abs(state.slope)
     state.curvature[:] = resistance / (2 * typical)
-    state.flow[: system.layout.spans["pumps"].start] = 0.0
+    state.flow[: len(system.layout.links)] *= system.layout.links_where(lambda kind: kind.adds_head)
     nothing: Indices = np.zeros(0, dtype=np.int64)
     _inspect(laws, incidence, state, Tree(nothing, nothing, nothing), system.work.parts, 0, True)
 

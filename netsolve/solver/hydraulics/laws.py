@@ -1,16 +1,7 @@
 """The law contract: every branch gives its loss and the loss's slope at its flow."""
 
-from typing import Any
-
-import numpy as np
-
 from netsolve.compiled import Floats, inner, kernel
-from netsolve.physics import devices, gas
-from netsolve.physics.conduits import CHEZY_MANNING, DARCY_WEISBACH, Conduits, conduit_losses
-from netsolve.physics.curves import value_at
-from netsolve.physics.friction import Method, kinetic_factor
-from netsolve.physics.tees import leg_excess
-from netsolve.solver.arrays import (
+from netsolve.elements.arrays import (
     BREAKER,
     COMPRESSOR,
     CONDUIT,
@@ -21,22 +12,19 @@ from netsolve.solver.arrays import (
     LOSS_CURVE,
     POWER_LAW,
     PUMP_CURVE,
-    Incidence,
-    Laws,
-    Record,
-    State,
+    Row,
 )
-
-# Not plain ints, for each of which Numba would compile another copy of the function called.
-EVERY: Any = np.int64(-1)
-FIRST: Any = np.int64(0)
-STEEP: Any = np.False_  # for `tangents`
-TEE_NUDGE = 1e-6  # of a tee's largest flow, by which its slopes are found
+from netsolve.physics import devices, gas
+from netsolve.physics.conduits import conduit_losses
+from netsolve.physics.curves import value_at
+from netsolve.physics.friction import kinetic_factor
+from netsolve.physics.tee_legs import add_tee_losses
+from netsolve.solver.arrays import ISOTHERMAL_GAS, Incidence, Laws, State
 
 
 @inner
 def device_law(
-    device: Record, all_pieces: Floats, flow: float, loss: float, slope: float, reynolds_per_flow: float,
+    device: Row, all_pieces: Floats, flow: float, loss: float, slope: float, reynolds_per_flow: float,
     laminar_to: float,
 ) -> tuple[float, float]:  # fmt: skip
     """A special branch's loss and slope, given those that it has as a conduit."""
@@ -65,10 +53,10 @@ def device_law(
 
 @inner
 def gas_law(
-    device: Record, z_curve: Floats, ideal: float, gravity: float, flow: float, loss: float, slope: float, start: float,
+    device: Row, z_curve: Floats, ideal: float, gravity: float, flow: float, loss: float, slope: float, start: float,
     end: float,
 ) -> tuple[float, float, float, float]:  # fmt: skip
-    """A branch's imbalance and its derivatives in a gas, given its loss and slope at unit density."""
+    """A branch's imbalance and its derivatives in a gas, given ρ²·h and its slope."""
     if device.law == COMPRESSOR:
         return gas.compressor(start, end, device.head_scale, device.target)
     inlet = max(start, end)
@@ -83,64 +71,12 @@ def gas_law(
     return gas.line(flow, loss * per_loss, slope * per_loss, start, end, sonic * z, device.rise / z)
 
 
-@inner
-def _tee_slopes(
-    first: float, second: float, branch: float, area: Floats, excess: tuple[float, float, float]
-) -> tuple[float, float, float]:
-    """Slopes for a tee's legs, from the inflows along them, that give every loop through it its true slope.
-
-    Each leg's loss follows the other legs' flows too. But the three flows sum to zero, so two derivatives say all.
-    """
-    nudge = TEE_NUDGE * max(abs(first), abs(second), abs(branch))
-    if nudge == 0.0:
-        return 0.0, 0.0, 0.0
-    by_first = leg_excess(first + nudge, second, branch - nudge, area[0], area[1], area[2])
-    by_second = leg_excess(first, second + nudge, branch - nudge, area[0], area[1], area[2])
-    first_path, second_path = excess[0] - excess[2], excess[1] - excess[2]
-    shared = 0.5 * (by_first[1] - by_first[2] - second_path + by_second[0] - by_second[2] - first_path)
-    own_first = by_first[0] - by_first[2] - first_path - shared
-    own_second = by_second[1] - by_second[2] - second_path - shared
-    return own_first / nudge, own_second / nudge, shared / nudge
-
-
-@kernel
-def add_tee_losses(
-    tees: Record, gravity: float, flow: Floats, loss: Floats, slope: Floats, only: int, tangents: bool
-) -> None:
-    """Add each tee's losses to its legs, or only to the branch `only` if that is not negative.
-
-    Without `tangents`, every slope is at least as steep as any derivative. That converges slowly, but surely.
-    """
-    for t in range(tees.size):
-        leg, inward, area = tees[t].leg, tees[t].inward, tees[t].area
-        if only >= 0 and only != leg[0] and only != leg[1] and only != leg[2]:
-            continue
-        first, second, branch = inward[0] * flow[leg[0]], inward[1] * flow[leg[1]], inward[2] * flow[leg[2]]
-        excess = leg_excess(first, second, branch, area[0], area[1], area[2])
-        slopes = _tee_slopes(first, second, branch, area, excess)
-        fastest = max(abs(first) / area[0], abs(second) / area[1], abs(branch) / area[2])
-        for i in range(3):
-            if only < 0 or only == leg[i]:
-                loss[leg[i]] += inward[i] * excess[i] / (2.0 * gravity)
-                slope[leg[i]] += (slopes[i] if tangents else max(slopes[i], 2.0 * fastest / area[i])) / (2.0 * gravity)
-
-
-@kernel
-def wall_losses(
-    conduits: Conduits, formula: int, method: Method, flow: Floats, loss: Floats, slope: Floats, work: Floats
-) -> None:
-    """The conduits' part of `evaluate`, for results that take a loss apart."""
-    conduit_losses(conduits, formula, method, FIRST, flow.size, flow, loss, slope, work)
-
-
 @kernel
 def evaluate(laws: Laws, incidence: Incidence, state: State, only: int, tangents: bool) -> None:
     """Fill in the loss and slope of every branch, or of the branch `only` if that is not negative."""
     first, last = (0, state.flow.size) if only < 0 else (only, only + 1)
-    for group in range(3):
-        formula = (laws.formula, DARCY_WEISBACH, CHEZY_MANNING)[group]
-        low = max(first, (0, laws.pipes, laws.fittings)[group])
-        high = min(last, (laws.pipes, laws.fittings, last)[group])
+    for kind in range(laws.walls.shape[0]):
+        low, high, formula = max(first, laws.walls[kind, 0]), min(last, laws.walls[kind, 1]), laws.walls[kind, 2]
         if low < high:
             conduit_losses(
                 laws.conduits, formula, laws.method, low, high, state.flow, state.loss, state.slope, state.scratch
@@ -155,7 +91,10 @@ def evaluate(laws: Laws, incidence: Incidence, state: State, only: int, tangents
             )  # fmt: skip
     if laws.tees.size:
         add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only, tangents)
-    if laws.ideal_speed_squared:
+    for k in range(first, min(last, laws.buoyancy.size)):  # from the head of its own liquid to that of the stated one
+        state.loss[k] = incidence.mass[k] * state.loss[k] + laws.buoyancy[k]
+        state.slope[k] *= incidence.mass[k]
+    if laws.formulation == ISOTHERMAL_GAS:
         for i in range(laws.special.size if only < 0 else 1):
             k = int(laws.special[i]) if only < 0 else only
             start, end = state.potential[incidence.start[k]], state.potential[incidence.end[k]]

@@ -3,19 +3,10 @@
 import math
 
 from netsolve.compiled import Floats, inlined, inner
-from netsolve.solver.arrays import (
-    AT_LOWER,
-    COMPRESSOR,
-    CONSTANT_POWER,
-    HOLDING,
-    OPEN,
-    PUMP_CURVE,
-    Incidence,
-    Laws,
-    Record,
-    State,
-)
-from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.elements.arrays import AT_LOWER, COMPRESSOR, CONSTANT_POWER, HOLDING, OPEN, PUMP_CURVE, Row
+from netsolve.physics.tee_legs import EVERY, STEEP
+from netsolve.solver.arrays import Incidence, Laws, State
+from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.hydraulics.states import equation
 from netsolve.solver.linear.ordering import Factors, Pattern
 from netsolve.solver.linear.reductions import largest_size
@@ -31,7 +22,7 @@ ROUNDING = 5e-16
 
 
 @inlined
-def _is_driven(device: Record) -> bool:
+def _is_driven(device: Row) -> bool:
     return device.offset != 0.0 or int(device.law) in (PUMP_CURVE, CONSTANT_POWER, COMPRESSOR)
 
 
@@ -61,7 +52,7 @@ def _power_chord(flow: float, slope: float, lift: float) -> float:
 
 
 @inlined
-def _follows_fall(device: Record, flow: float, falls: int) -> bool:
+def _follows_fall(device: Row, flow: float, falls: int) -> bool:
     """A boundary's velocity head can outweigh its pipe's loss, and a humped curve rises before it falls."""
     if device.humped:
         return falls == ALL_FALLS and flow > 0.0
@@ -106,7 +97,7 @@ def linearise(
 
 @inner
 def assemble(incidence: Incidence, state: State, pattern: Pattern, factors: Factors) -> None:
-    """Continuity at each free point, with every flow taken along its straight line."""
+    """The balance of mass at each free point, with every flow taken along its straight line."""
     weights, rhs, grounds = factors.weights, factors.step, 2 * pattern.rows.size
     for i in range(grounds):
         weights[i] = 0.0
@@ -115,11 +106,12 @@ def assemble(incidence: Incidence, state: State, pattern: Pattern, factors: Fact
         ground[i] = incidence.anchor[i]
         rhs[i] = -incidence.demand[i]
     for k in range(state.flow.size):
-        carried = state.flow[k] + state.conductance[k] * state.error[k]
+        conductance = incidence.mass[k] * state.conductance[k]
+        carried = incidence.mass[k] * state.flow[k] + conductance * state.error[k]
         rhs[incidence.start[k]] -= carried
         rhs[incidence.end[k]] += carried
-        weights[pattern.from_start[k]] += state.conductance[k] * state.by_start[k]
-        weights[pattern.from_end[k]] += state.conductance[k] * state.by_end[k]
+        weights[pattern.from_start[k]] += conductance * state.by_start[k]
+        weights[pattern.from_end[k]] += conductance * state.by_end[k]
     for i in range(incidence.free, rhs.size):
         rhs[i] = 0.0
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Flags, Floats, Indices
-from netsolve.solver.arrays import AT_LOWER, AT_UPPER, BACKWARD, OPEN
+from netsolve.elements.arrays import AT_LOWER, AT_UPPER, BACKWARD, OPEN
 from netsolve.solver.system.system import System
 
 GROUND = -1  # all fixed heads as one node, so that a path between two of them is a loop like any other
@@ -80,7 +80,9 @@ def _reopened(system: System, part: list[int]) -> int | None:
     incidence, state = system.incidence, system.state
     inside = np.zeros(incidence.demand.size, dtype=int)
     inside[part] = 1
-    may_grow = np.select([state.mode == AT_LOWER, state.mode == AT_UPPER], [1, -1], 0) * (system.lower < system.upper)
+    may_grow = np.select([state.mode == AT_LOWER, state.mode == AT_UPPER], [1, -1], 0) * (
+        system.operation.lower < system.operation.upper
+    )
     feeds = (inside[incidence.end] - inside[incidence.start]) * may_grow
     drive = may_grow * (state.potential[incidence.start] - state.potential[incidence.end] - state.loss)
     surplus = _surplus(system, ~_flows_freely(system))[part].sum()

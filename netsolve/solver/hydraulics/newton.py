@@ -3,10 +3,12 @@
 import math
 
 from netsolve.compiled import Floats, inlined, inner, kernel
-from netsolve.solver.arrays import CONSTANT_POWER, OPEN, Incidence, Laws, Record, State
-from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE, residuals
+from netsolve.elements.arrays import CONSTANT_POWER, FLOW_TOLERANCE, HEAD_TOLERANCE, OPEN, Row
+from netsolve.physics.tee_legs import EVERY, STEEP
+from netsolve.solver.arrays import LIQUID, Incidence, Laws, State
+from netsolve.solver.check import residuals
 from netsolve.solver.hydraulics.floating import move_floating_parts
-from netsolve.solver.hydraulics.laws import EVERY, STEEP, evaluate
+from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.hydraulics.linearise import (
     ALL_FALLS,
     KINETIC_FALLS,
@@ -118,13 +120,13 @@ def _start(laws: Laws, incidence: Incidence, state: State, work: Workspace, cold
 
 
 @inlined
-def _trusts_tangents(progress: Record) -> bool:
+def _trusts_tangents(progress: Row) -> bool:
     """Of tees, whose laws have corners that a tangent can jump to and fro across."""
     return progress.iteration >= STEPS_BEFORE_FALLS and progress.setbacks <= MOST_SETBACKS and not progress.cautious
 
 
 @inlined
-def _better_length(progress: Record, overshoot: float) -> float:
+def _better_length(progress: Row, overshoot: float) -> float:
     """The factor by which to change the last step's length, or 1.
 
     Along a step that keeps continuity, `overshoot` is the slope of the network's content, which is least at the answer.
@@ -141,7 +143,7 @@ def _better_length(progress: Record, overshoot: float) -> float:
 
 
 @inner
-def _measure_errors(laws: Laws, incidence: Incidence, state: State, progress: Record) -> None:
+def _measure_errors(laws: Laws, incidence: Incidence, state: State, progress: Row) -> None:
     """Evaluate the laws. If the errors show that the last step went too far, or crept, change its length."""
     set_goals(progress, laws.tees.size > 0)
     for search in range(MOST_SEARCHES + 1):
@@ -160,7 +162,7 @@ def _measure_errors(laws: Laws, incidence: Incidence, state: State, progress: Re
 
 
 @inlined
-def _is_eager(progress: Record) -> bool:
+def _is_eager(progress: Row) -> bool:
     return progress.iteration <= EAGER_ITERATIONS and not progress.cautious
 
 
@@ -189,7 +191,7 @@ def _change_modes(laws: Laws, incidence: Incidence, state: State, work: Workspac
 
 
 @inner
-def _finish(laws: Laws, incidence: Incidence, state: State, progress: Record) -> tuple[int, float, float]:
+def _finish(laws: Laws, incidence: Incidence, state: State, progress: Row) -> tuple[int, float, float]:
     """With the equations of the present modes solved: the outcome, and the residuals of the check."""
     if progress.flow_noise > progress.flow_slack or progress.untested:
         return ONGOING, math.inf, math.inf
@@ -283,7 +285,7 @@ def _take_step(laws: Laws, incidence: Incidence, state: State, work: Workspace) 
     progress.fastest = max(progress.fastest, share * progress.correction)
     collapsing = _move_heads(laws, incidence, state.potential, step, share)
     progress.collapses = progress.collapses + 1 if collapsing else 0
-    has_content = not laws.ideal_speed_squared or (laws.tees.size > 0 and not collapsing)
+    has_content = laws.formulation == LIQUID or (laws.tees.size > 0 and not collapsing)
     untouched = _keep_power_pumps_running(laws, state)
     progress.searchable = progress.continuous and untouched and has_content and not progress.floating
     progress.continuous = untouched and (progress.continuous or share == 1.0)
@@ -307,7 +309,7 @@ def _keep_power_pumps_running(laws: Laws, state: State) -> bool:
 @inner
 def _move_heads(laws: Laws, incidence: Incidence, head: Floats, step: Floats, share: float) -> bool:
     """True if a gas's pressure is collapsing, as it does where more is drawn than can be carried."""
-    if not laws.ideal_speed_squared:
+    if laws.formulation == LIQUID:
         for i in range(incidence.free):
             head[i] += share * step[i]
         return False

@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats, inlined, inner
-from netsolve.solver.arrays import Record, Records
-from netsolve.solver.check import FLOW_TOLERANCE
+from netsolve.elements.arrays import FLOW_TOLERANCE, Row, Rows
 from netsolve.solver.hydraulics.floating import Floating, new_floating
 from netsolve.solver.linear.ordering import Factors, Pattern, new_factors
 
@@ -62,7 +61,7 @@ class Workspace(NamedTuple):
     factors: Factors
     parts: Floating
     typical_flow: Floats
-    progress: Records  # one PROGRESS
+    progress: Rows  # one PROGRESS
 
 
 def new_workspace(pattern: Pattern, points: int, typical_flow: Floats) -> Workspace:
@@ -70,7 +69,7 @@ def new_workspace(pattern: Pattern, points: int, typical_flow: Floats) -> Worksp
 
 
 @inlined
-def note_change(progress: Record) -> None:
+def note_change(progress: Row) -> None:
     """Modes or flows have been changed by other means than a step."""
     progress.continuous = progress.searchable = False
     progress.since_change = progress.stalls = progress.setbacks = 0
@@ -78,7 +77,7 @@ def note_change(progress: Record) -> None:
 
 
 @inner
-def reset(progress: Record, flow_scale: float, cold: bool, cautious: bool) -> None:
+def reset(progress: Row, flow_scale: float, cold: bool, cautious: bool) -> None:
     note_change(progress)
     progress.starting = cold
     progress.cautious = cautious
@@ -92,14 +91,14 @@ def reset(progress: Record, flow_scale: float, cold: bool, cautious: bool) -> No
 
 
 @inlined
-def set_goals(progress: Record, has_tees: bool) -> None:
+def set_goals(progress: Row, has_tees: bool) -> None:
     relative = RELATIVE_FLOW_GOAL * progress.fastest
     progress.flow_goal = min(FLOW_GOAL, relative + STILL) * (TEE_GOAL if has_tees else 1.0)
     progress.flow_slack = min(FLOW_SLACK, relative) + FLOW_ROUNDING * progress.flow_scale
 
 
 @inlined
-def next_random(progress: Record) -> int:
+def next_random(progress: Row) -> int:
     """Above zero. It breaks a fixed cycle, and the same input still gives the same answer."""
     progress.random = (progress.random * 1103515245 + 12345) % 2**31
     return 1 + progress.random // 256

@@ -3,22 +3,20 @@
 import math
 
 from netsolve.compiled import Floats, inlined, inner
-from netsolve.solver.arrays import (
+from netsolve.elements.arrays import (
     AT_LOWER,
     AT_UPPER,
     BACKWARD,
     CHOKED,
     CHOKED_BACKWARD,
     EQUALISING,
+    HEAD_TOLERANCE,
     HOLDING,
     OPEN,
     STUCK,
-    Incidence,
-    Laws,
-    Record,
-    State,
+    Row,
 )
-from netsolve.solver.check import HEAD_TOLERANCE
+from netsolve.solver.arrays import Incidence, Laws, State
 from netsolve.solver.hydraulics.floating import Floating, endless_rise, has_moved
 from netsolve.solver.hydraulics.states import can_stick, equation, flow_in_mode, limit_at, next_mode, regulates
 from netsolve.solver.linear.reductions import dot, largest_size
@@ -36,7 +34,7 @@ HALVINGS = 16
 
 
 @inlined
-def _is_possible(device: Record, mode: int) -> bool:
+def _is_possible(device: Row, mode: int) -> bool:
     if mode == AT_LOWER:
         return device.lower > -math.inf
     if mode == AT_UPPER:

@@ -7,7 +7,8 @@ humped curve, and a loop of ties: branches that keep a head, or a difference of 
 import numpy as np
 
 from netsolve.compiled import Flags, Indices
-from netsolve.solver.arrays import BREAKER, COMPRESSOR, FORCED_DROP, HOLDS_FROM, HOLDS_TO, Incidence, Laws
+from netsolve.elements.arrays import COMPRESSOR, HOLDS_FROM, HOLDS_TO
+from netsolve.solver.arrays import Incidence, Laws
 from netsolve.solver.system.connectivity import components
 
 
@@ -35,7 +36,7 @@ def may_have_rivals(laws: Laws, incidence: Incidence, lossless: Flags) -> bool:
         return True
     compresses = devices["law"] == COMPRESSOR
     level = lossless.copy()
-    level[special[devices["level"] | compresses | (devices["law"] == BREAKER) | (devices["law"] == FORCED_DROP)]] = True
+    level[special[devices["level"]]] = True
     holds_end = special[(devices["holds"] == HOLDS_TO) | (compresses & (devices["target"] > 0))]
     held = np.append(incidence.end[holds_end], incidence.start[special[devices["holds"] == HOLDS_FROM]])
     start, end = (

@@ -3,8 +3,7 @@
 import numpy as np
 
 from netsolve.compiled import Flags, Indices
-from netsolve.solver.arrays import CHOKED, CHOKED_BACKWARD, HOLDS_FROM
-from netsolve.solver.check import HEAD_TOLERANCE
+from netsolve.elements.arrays import CHOKED, CHOKED_BACKWARD, HEAD_TOLERANCE, HOLDS_FROM
 from netsolve.solver.system.system import System
 
 LEAST_SHORTFALL = 1e-9  # of the flow that is wanted
@@ -18,14 +17,19 @@ def forced_open(system: System, inside: Flags, around: Indices) -> list[int]:
     is returned. Of several valves, only those nearest to their settings open, since one is enough.
     """
     state, devices = system.state, system.branches.devices[around]
-    enters, flow = inside[system.ends[1, around]], state.flow[around]
+    enters, flow = inside[system.topology.ends[1, around]], state.flow[around]
+    mass = system.incidence.mass[around] * flow
     spare = state.potential[system.incidence.start[around]] - devices["target"]
-    sustains = enters & (devices["holds"] == HOLDS_FROM) & ~devices["forced_open"] & (flow < system.upper[around])
+    sustains = (
+        enters & (devices["holds"] == HOLDS_FROM) & ~devices["forced_open"] & (flow < system.operation.upper[around])
+    )
     sustains &= spare <= HEAD_TOLERANCE
-    at_limit = flow == np.where(enters, system.upper[around], system.lower[around])
+    at_limit = flow == np.where(enters, system.operation.upper[around], system.operation.lower[around])
     chokes = state.mode[around] == np.where(enters, CHOKED, CHOKED_BACKWARD)
-    wanted = system.incidence.demand[system.point[inside]].sum() - np.where(enters, flow, -flow)[at_limit].sum()
-    given = np.abs(flow[~at_limit]).sum()
+    wanted = (
+        system.incidence.demand[system.topology.point[inside]].sum() - np.where(enters, mass, -mass)[at_limit].sum()
+    )
+    given = np.abs(mass[~at_limit]).sum()
     if not (sustains.any() and (sustains | at_limit | chokes).all() and given < wanted * (1 - LEAST_SHORTFALL)):
         return []
     return around[sustains & (spare >= spare[sustains].max() - HEAD_TOLERANCE)].tolist()

@@ -5,7 +5,7 @@ between the limits needs a drive of zero; flow at the lower limit, a negative on
 """
 
 from netsolve.compiled import inlined, inner
-from netsolve.solver.arrays import (
+from netsolve.elements.arrays import (
     AT_LOWER,
     AT_UPPER,
     BACKWARD,
@@ -17,14 +17,14 @@ from netsolve.solver.arrays import (
     NOTHING,
     OPEN,
     STUCK,
-    Record,
+    Row,
 )
 
 NO_FLOW = 1e-12  # m³/s; at most this much counts as nothing left to throttle
 
 
 @inner
-def equation(device: Record, mode: int, start: float, end: float, loss: float) -> tuple[float, float, float]:
+def equation(device: Row, mode: int, start: float, end: float, loss: float) -> tuple[float, float, float]:
     """The drive in one mode, with factors on its derivatives by the heads at the start and the end."""
     if mode in (OPEN, EQUALISING):
         return start - end - loss - device.deadband, 1.0, 1.0
@@ -43,7 +43,7 @@ def equation(device: Record, mode: int, start: float, end: float, loss: float) -
 
 @inner
 def ruling_drive(
-    device: Record, regulating: bool, forward: bool, start: float, end: float, loss: float
+    device: Row, regulating: bool, forward: bool, start: float, end: float, loss: float
 ) -> tuple[float, int]:
     """The drive that rules flow in one direction, and its mode. Only if `regulating` does a target count."""
     sign = 1.0 if forward else -1.0
@@ -58,18 +58,18 @@ def ruling_drive(
 
 
 @inlined
-def regulates(device: Record) -> bool:
+def regulates(device: Row) -> bool:
     return device.holds != NOTHING and not device.forced_open
 
 
 @inlined
-def can_stick(device: Record) -> bool:
+def can_stick(device: Row) -> bool:
     """Whether it may pass nothing either way: within its deadband, or with the liquid flashing at its inlet."""
     return device.deadband > 0.0 or device.recovery > 0.0
 
 
 @inlined
-def _mode_off_limit(device: Record, mode: int, flow: float, start: float, end: float, loss: float, slack: float) -> int:
+def _mode_off_limit(device: Row, mode: int, flow: float, start: float, end: float, loss: float, slack: float) -> int:
     """A branch at a limit leaves it if the ruling drive points away from it."""
     if flow < device.upper:
         drive, ruling = ruling_drive(device, regulates(device), flow >= 0.0, start, end, loss)
@@ -83,7 +83,7 @@ def _mode_off_limit(device: Record, mode: int, flow: float, start: float, end: f
 
 
 @inlined
-def _mode_by_flow(device: Record, mode: int, flow: float, slack: float) -> int:
+def _mode_by_flow(device: Row, mode: int, flow: float, slack: float) -> int:
     """A flow that has passed a limit stops there, and one that has turned takes the law of its new direction."""
     if mode == EQUALISING:
         return limit_at(device, 0.0, 0.0) if abs(flow) > slack else mode
@@ -102,7 +102,7 @@ def _mode_by_flow(device: Record, mode: int, flow: float, slack: float) -> int:
 
 @inner
 def next_mode(
-    device: Record, mode: int, flow: float, start: float, end: float, loss: float, flow_slack: float, head_slack: float
+    device: Row, mode: int, flow: float, start: float, end: float, loss: float, flow_slack: float, head_slack: float
 ) -> int:
     """The mode that these flows and heads call for. The slacks keep rounding from changing it."""
     if device.lower == device.upper:
@@ -121,7 +121,7 @@ def next_mode(
 
 
 @inlined
-def flow_in_mode(device: Record, mode: int, flow: float) -> float:
+def flow_in_mode(device: Row, mode: int, flow: float) -> float:
     """The flow that a mode fixes, or else the present one."""
     if mode == AT_LOWER:
         return device.lower
@@ -131,7 +131,7 @@ def flow_in_mode(device: Record, mode: int, flow: float) -> float:
 
 
 @inlined
-def limit_at(device: Record, flow: float, slack: float) -> int:
+def limit_at(device: Row, flow: float, slack: float) -> int:
     """The mode of the limit that a flow is at, or OPEN if it is at none."""
     if flow <= device.lower + slack:
         return AT_LOWER

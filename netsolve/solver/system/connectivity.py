@@ -69,12 +69,12 @@ def components(start: Indices, end: Indices, joined: Flags, nodes: int) -> tuple
 
 
 class Zones:
-    """The network shrunk to its gates: the few links that may stop a flow. Between them, every node reaches all."""
+    """The network shrunk to the few links that may stop a flow. Between them, every node reaches all."""
 
     def __init__(self, start: Indices, end: Indices, fixed: Flags, may_stop: Flags) -> None:
-        self.may_stop, self.gates = may_stop, np.flatnonzero(may_stop)
+        self.may_stop, self.stops = may_stop, np.flatnonzero(may_stop)
         self.count, self.of_node = components(start, end, ~may_stop, fixed.size)
-        self.adjacency = Adjacency(self.of_node[start[self.gates]], self.of_node[end[self.gates]], self.count)
+        self.adjacency = Adjacency(self.of_node[start[self.stops]], self.of_node[end[self.stops]], self.count)
         self.fixed = self._holding(np.flatnonzero(fixed))
 
     def _holding(self, nodes: Indices) -> Flags:
@@ -84,14 +84,14 @@ class Zones:
 
     def unreached(self, lower: Floats, upper: Floats) -> Indices:
         """The nodes that no flow from a fixed head can enter, given each link's limits."""
-        reached = self.adjacency.spread(self.fixed, upper[self.gates] > 0, lower[self.gates] < 0)
-        return self.gates[:0] if reached.all() else np.flatnonzero(~reached.take(self.of_node))
+        reached = self.adjacency.spread(self.fixed, upper[self.stops] > 0, lower[self.stops] < 0)
+        return self.stops[:0] if reached.all() else np.flatnonzero(~reached.take(self.of_node))
 
     def cut_off(self, lower: Floats, upper: Floats, inflows: Indices, demands: Indices, outlets: Indices) -> Flags:
         """Nodes with no open path to a fixed head, and parts that want flow but that no flow can enter."""
         lower, upper, spread, has_outlet = (
-            lower[self.gates],
-            upper[self.gates],
+            lower[self.stops],
+            upper[self.stops],
             self.adjacency.spread,
             self._holding(outlets),
         )

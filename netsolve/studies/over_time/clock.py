@@ -6,7 +6,7 @@ from typing import Any
 
 from netsolve.errors import InputError
 from netsolve.model.model import Model
-from netsolve.model.schema import TIME
+from netsolve.schema.quantities import period
 from netsolve.schema.units import DAY, HOUR
 from netsolve.solver.controls.controller import Controller
 from netsolve.studies.arguments import argument
@@ -15,9 +15,14 @@ ROUND_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10
 FEWEST_REPORTS = 20
 
 
-def clock_text(seconds: float) -> str:
+def seconds(model: Model, name: str, raw: Any) -> float:
+    """A time that is the argument `name`."""
+    return float(argument(model, name, raw, period("", least=0)))
+
+
+def clock_text(time: float) -> str:
     """Such as 26:05:30."""
-    minutes, rest = divmod(round(seconds), 60)
+    minutes, rest = divmod(round(time), 60)
     return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
 
 
@@ -27,28 +32,23 @@ def _next_multiple(time: float, step: float, origin: float = 0.0) -> float:
 
 class Clock:
     def __init__(self, model: Model, duration: Any) -> None:
-        given = model.tables["time"][""]
-        self.like_epanet = model.like_epanet
-        self.duration: float = (
-            given.get("duration", 0.0)
-            if duration is None
-            else argument(model, "duration", duration, TIME.fields["duration"])
-        )
-        if duration is None and "duration" not in given and not self.like_epanet:
+        time, self._hourly = model.time, model.habits.steps_by_the_hour
+        if duration is None and time.duration is None and not self._hourly:
             raise InputError('A run needs a duration. Give one, or add duration = "8 h" to [time].')
-        self.report_start, self.pattern_step, self.pattern_start, self.start_clock = (
-            model.setting("time", key) for key in ("report_start", "pattern_step", "pattern_start", "start_clock")
+        self.duration = (time.duration or 0.0) if duration is None else seconds(model, "duration", duration)
+        self.report_start = time.report_start if time.report_start <= self.duration else 0.0
+        self.pattern_step, self.pattern_start, self.start_clock = (
+            time.pattern_step,
+            time.pattern_start,
+            time.start_clock,
         )
-        self.report_start *= self.report_start <= self.duration
-        self.has_patterns = bool(model.tables["patterns"]) or self.like_epanet
-        self.step: float | None = given.get("step")
-        self.report_step: float = given.get("report_step") or (
-            HOUR if self.like_epanet else self.step or self._round_step()
-        )
-        if self.like_epanet:
+        self.has_patterns = bool(model.patterns) or self._hourly
+        self.step = time.step
+        self.report_step = time.report_step or (HOUR if self._hourly else self.step or self._round_step())
+        if self._hourly:
             self.step = min(self.step or HOUR, self.pattern_step, self.report_step)
-            self.rule_step = min(given.get("rule_step") or max(self.step // 10, 1.0), self.step)
-        self.report_origin = 0.0 if self.like_epanet else self.report_start
+            self.rule_step = min(time.rule_step or max(self.step // 10, 1.0), self.step)
+        self.report_origin = 0.0 if self._hourly else self.report_start
 
     def _round_step(self) -> float:
         span = self.duration - self.report_start
@@ -62,7 +62,7 @@ class Clock:
         return int((self.duration - self.report_start) / self.report_step) + 2
 
     def reports_at(self, time: float) -> bool:
-        if time == self.duration and not self.like_epanet:
+        if time == self.duration and not self._hourly:
             return True
         count = (time - self.report_origin) / self.report_step
         return time >= self.report_start and time == self.report_origin + round(count) * self.report_step

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.model.pump_curves import PumpCurves
-from netsolve.schema.fields import Values
+from netsolve.elements.pump import Pump
+from netsolve.elements.pump.curves import PumpCurves
 from netsolve.solver.system.system import System
 
 MEASURES = {
@@ -23,12 +23,12 @@ class Meter:
     """Readings wait in a batch, since adding them up one by one would take longer than solving."""
 
     def __init__(self, system: System) -> None:
-        self.rows = system.layout.spans["pumps"]
+        self.rows = system.layout.spans[Pump]
         self.names = system.layout.links[self.rows]
         self.totals = {name: np.zeros(len(self.names)) for name in MEASURES}
         self.peak = 0.0  # of all pumps together
         self._running: Any = None
-        self._batch: list[tuple[float, Floats, Floats, Floats, list[Values], Floats]] = []
+        self._batch: list[tuple[float, Floats, Floats, Floats, list[Pump], Floats]] = []
         self._system = system
 
     def read(self, system: System, seconds: float) -> None:
@@ -41,7 +41,7 @@ class Meter:
         rows, head, incidence = self.rows, system.state.potential, system.incidence
         self._batch.append((
             seconds, system.state.flow[rows].copy(), head.take(incidence.start[rows]), head.take(incidence.end[rows]),
-            system.layout.link_records[rows], system.pattern_factors,
+            system.layout.records(Pump), system.operation.pattern_factors,
         ))  # fmt: skip
 
     def add_up(self) -> None:
@@ -49,18 +49,21 @@ class Meter:
             return
         durations, flows, suctions, discharges, records, factors = zip(*self._batch, strict=True)
         self._batch = []
-        model, medium, totals = self._system.layout.model, self._system.layout.medium, self.totals
+        layout, totals = self._system.layout, self.totals
+        model = layout.model
         seconds, flow, lift = np.array(durations)[:, None], np.array(flows), np.array(discharges) - np.array(suctions)
         running, pattern_factors = flow > 0, np.array(factors)
-        hydraulic = medium.weight * flow * (np.abs(lift) if model.like_epanet else np.maximum(lift, 0.0))
+        hydraulic = (
+            layout.medium.liquid.weight
+            * flow
+            * (np.abs(lift) if model.habits.meters_negative_lift else np.maximum(lift, 0.0))
+        )
         efficiency, price = np.ones_like(flow), np.ones_like(flow)
         for n, pump in enumerate(records[-1]):
             efficiency[:, n] = self._efficiencies([row[n] for row in records], flow[:, n])
-            rate = pump.get("price_per_kwh", model.setting("energy", "price_per_kwh"))
-            pattern = pump.get("price_pattern", model.setting("energy", "price_pattern"))
-            price[:, n] = (math.nan if rate is None else rate) * pattern_factors[
-                :, self._system.loads.pattern_index[pattern]
-            ]
+            rate = pump.price(model)
+            pattern = pump.price_pattern or model.energy.price_pattern
+            price[:, n] = rate * pattern_factors[:, self._system.loads.pattern_index[pattern]]
         power = np.where(running, hydraulic / efficiency, 0.0)
         sums = {
             "energy": power, "hydraulic_energy": hydraulic, "cost": power * price / KILOWATT_HOUR,
@@ -74,13 +77,13 @@ class Meter:
         totals["peak_power"] = np.maximum(totals["peak_power"], power.max(axis=0))
         self.peak, self._running = float(np.maximum(self.peak, power.sum(axis=1).max())), running[-1:]
 
-    def _efficiencies(self, records: list[Values], flows: Floats) -> Any:
+    def _efficiencies(self, records: list[Pump], flows: Floats) -> Any:
         model, medium = self._system.layout.model, self._system.layout.medium
-        otherwise = model.setting("energy", "efficiency")
-        if "efficiency_curve" not in records[-1] and "efficiency" not in records[-1].get("curve", {}):
-            return records[-1].get("efficiency") or otherwise or math.nan
+        otherwise = model.energy.efficiency
+        if not (records[-1].efficiency_curve or (records[-1].curve and records[-1].curve.efficiency)):
+            return records[-1].efficiency or otherwise or math.nan
         curves = {
-            key: PumpCurves(pump, medium, model.like_epanet)
+            key: PumpCurves(pump, medium.liquid, model.habits)
             for key, pump in {id(pump): pump for pump in records}.items()
         }
         return [

@@ -2,17 +2,14 @@
 
 from typing import NamedTuple
 
+from netsolve.elements.kind import OPEN, Link
+from netsolve.elements.layout import Layout
 from netsolve.model.derived import resolved
 from netsolve.model.display import Display, as_written
 from netsolve.model.logic import when_text
-from netsolve.model.schema import TABLES
-from netsolve.schema.fields import Values
 from netsolve.schema.quantities import Quantity
-from netsolve.solver.controls.conditions import BoundRule, switched_off
+from netsolve.solver.controls.conditions import BoundRule
 from netsolve.solver.controls.controller import Switch
-from netsolve.solver.layout import Layout
-
-COMMANDED_KEYS = ("status", "speed", "setting", "opening")
 
 
 class Event(NamedTuple):
@@ -22,20 +19,20 @@ class Event(NamedTuple):
     cause: str
 
 
-def _what_happened(layout: Layout, shown: Display, table: str, before: Values, after: Values) -> str:
-    machine, words = table in ("pumps", "compressors"), []
-    if switched_off(after):
-        return "" if switched_off(before) else "stopped" if machine else "closed"
-    if switched_off(before) or after.get("status", "open") != before.get("status", "open"):
-        words.append("started" if machine else "opened wide" if after.get("status") == "wide-open" else "opened")
-    for key in COMMANDED_KEYS[1:]:
-        if key in after and after[key] != before.get(key, 1.0 if key == "speed" else None):
-            kind = TABLES[table].field_for(key, after)
+def _what_happened(layout: Layout, shown: Display, before: Link, after: Link) -> str:
+    words = []
+    if after.is_off:
+        return "" if before.is_off else "stopped" if after.adds_head else "closed"
+    if before.is_off or after.status != before.status:
+        words.append("started" if after.adds_head else "opened" if after.status == OPEN else "opened wide")
+    for key in after.switchable:
+        if (value := getattr(after, key)) is not None and value != getattr(before, key):
+            kind = after.table.field_for(key, after.given)
             if isinstance(kind, Quantity):
-                value = shown.text("gauge" if kind.datum else kind.measure, resolved(kind, after[key], layout.medium))
+                measure = "gauge" if kind.datum else kind.measure
+                words.append(f"{key} {shown.text(measure, resolved(kind, value, layout.medium))}")
             else:
-                value = f"{after[key]:g}"
-            words.append(f"{key} {value}")
+                words.append(f"{key} {value:g}")
     return ", ".join(words)
 
 
@@ -45,6 +42,6 @@ def worded(layout: Layout, switches: list[tuple[float, Switch]], of_tanks: list[
     rules = {cause for _, (*_, cause) in switches if isinstance(cause, BoundRule)}
     causes = {rule: f"{rule.label}: {when_text(layout.model, rule.rule, notation, rounded=True)}" for rule in rules}
     for time, (k, before, after, cause) in switches:
-        if what := _what_happened(layout, shown, layout.link_table(k), before, after):
+        if what := _what_happened(layout, shown, before, after):
             events.append(Event(time, layout.links[k], what, cause if isinstance(cause, str) else causes[cause]))
     return sorted(events, key=lambda event: event.time)

@@ -7,24 +7,24 @@ from functools import partial
 import numpy as np
 
 from netsolve.compiled import Flags, Floats
+from netsolve.elements.arrays import AT_LOWER, FLOW_TOLERANCE
+from netsolve.elements.kind import Link
+from netsolve.elements.pump import Pump
+from netsolve.elements.tank import Tank
 from netsolve.errors import SolveError
-from netsolve.model.model import Key, Model
-from netsolve.schema.fields import Values
-from netsolve.solver.arrays import AT_LOWER
-from netsolve.solver.check import FLOW_TOLERANCE
+from netsolve.model.model import Model, Place, Records
 from netsolve.solver.controls.conditions import Moment
 from netsolve.solver.controls.controller import Controller, Switch
 from netsolve.solver.hydraulics.balance import Convergence, balance
-from netsolve.solver.hydraulics.case_arrays import Place
 from netsolve.solver.system.system import System
-from netsolve.studies.over_time.events import COMMANDED_KEYS, Event, worded
+from netsolve.studies.over_time.events import Event, worded
 from netsolve.studies.over_time.tanks import Tanks
 
 
 class Process:
     def __init__(self, model: Model) -> None:
         self.system = System(model.copy())
-        self.like_epanet = model.like_epanet
+        self.habits = model.habits
         self._bind()
         self.time, self.since = 0.0, -1e-6
         self.levels = self.system.loads.first_level.copy()
@@ -69,7 +69,7 @@ class Process:
         self.controller.before_solving(moment)
         self.passing = (
             set()
-            if self.like_epanet
+            if self.habits.closes_links_at_tank_limits
             else set(np.flatnonzero(self.empty | (self.full & ~self.tanks.overflows)).tolist())
         )
         self.convergence = self.controller.solve(moment, self._balance)
@@ -83,7 +83,7 @@ class Process:
 
     def _find_limits(self) -> None:
         tanks, room, spare = self.tanks, self.tanks.most - self.volume, self.volume - self.tanks.least
-        if self.like_epanet:  # as in EPANET, a tank that is within a second's flow of its limit counts as there
+        if self.habits.closes_links_at_tank_limits:  # a tank within a second's flow of its limit counts as there
             np.putmask(self.last_filling, self.inflow > 0, self.inflow)
             np.putmask(self.last_draining, self.inflow < 0, -self.inflow)
             full, empty = room <= self.last_filling, spare <= self.last_draining
@@ -92,8 +92,10 @@ class Process:
             # What a limit has stopped stays stopped until the level has moved clear, or it would start and stop for
             # ever.
             holding = np.zeros_like(full)
-            for k, (node, _) in self.system.tank_limited.items():
-                holding[node - tanks.rows.start] |= bool(self.system.stalled) or self.system.state.mode[k] >= AT_LOWER
+            for k, (node, _) in self.system.operation.tank_limited.items():
+                holding[node - tanks.rows.start] |= (
+                    bool(self.system.operation.stalled) or self.system.state.mode[k] >= AT_LOWER
+                )
             full |= holding & self.full & (self.levels > tanks.max_level - tanks.reopening)
             empty |= holding & self.empty & (self.levels < tanks.min_level + tanks.reopening)
         for now, before, word in ((full, self.full, "full"), (empty, self.empty, "empty")):
@@ -119,11 +121,11 @@ class Process:
         system = self.system
         for _ in range(50):
             if not self.passing:
-                system.allow({})
+                system.operation.allow({})
             try:
                 balance(system, done, tolerant=True)
             except SolveError:
-                if not system.allowances:
+                if not system.operation.allowances:
                     raise
                 self.passing = set()  # a fixed demand cannot take only a part; the tank must recover first
                 continue
@@ -138,7 +140,7 @@ class Process:
         system, changed = self.system, False
         allowances: dict[int, float] = {}
         for n in self.passing:
-            links = [k for k, (node, _) in system.tank_limited.items() if node == self.tanks.rows.start + n]
+            links = [k for k, (node, _) in system.operation.tank_limited.items() if node == self.tanks.rows.start + n]
             sign = 1.0 if self.full[n] else -1.0  # of the flows that the limit holds back
             inward = {
                 k: sign * system.state.flow[k] * (1 if system.layout.end[k] == self.tanks.rows.start + n else -1)
@@ -147,14 +149,16 @@ class Process:
             through = -sum(min(flow, 0.0) for flow in inward.values())
             held = [k for k in links if inward[k] >= 0 and system.presses_on_tank_limit(k)]
             share = max(through - sum(max(inward[k], 0.0) for k in links if k not in held), 0.0) / max(len(held), 1)
-            allowances |= {k: share if k in held else min(system.allowances.get(k, 0.0), through) for k in links}
+            allowances |= {
+                k: share if k in held else min(system.operation.allowances.get(k, 0.0), through) for k in links
+            }
             if abs(self.inflow[n]) <= FLOW_TOLERANCE:
                 self.inflow[n] = 0.0
             elif held or sign * self.inflow[n] > 0:
                 changed = True
-        changed = changed and allowances != system.allowances
+        changed = changed and allowances != system.operation.allowances
         if changed:
-            system.allow(allowances)
+            system.operation.allow(allowances)
         return changed
 
     def contents_of(self, tank: str) -> tuple[float, float]:
@@ -162,39 +166,38 @@ class Process:
         n = self.tanks.names.index(tank)
         return float(self.levels[n]), float(self.volume[n])
 
-    def change(self, records: dict[Key, Values], given: Collection[Place]) -> None:
+    def change(self, records: Records, given: Collection[Place]) -> None:
         """Take in checked records, in which each tank has its present level. `given` says which keys were set."""
         before, earlier = self.system, list(self.system.layout.link_records)
         in_force = {before.layout.links[k]: before.layout.link_records[k] for k in before.commanded}
         self.system = system = before.changed(records)
-        for name, record in in_force.items():
-            self._command_again(name, record, given)
-        period = self.controller.patterned_period
+        for name, link in in_force.items():
+            self._command_again(name, link, given)
+        controller = self.controller
         self._bind()
-        if not any(table == "patterns" or (table, key) == ("pumps", "pattern") for table, _, key in given):
-            self.controller.patterned_period = period
+        if not any(table == "patterns" or (table, key) == (Pump.plural, "pattern") for table, _, key in given):
+            self.controller.carry_on_from(controller)
         volume = self.volume.copy()
         for (table, name), record in records.items():
-            if table == "tanks" and ((table, name, "level") in given or not self.time):
+            if isinstance(record, Tank) and ((table, name, "level") in given or not self.time):
                 n = self.tanks.names.index(name)
-                volume[n] = self.tanks.volume_at(n, record["level"])
-            elif "from" in record:
+                volume[n] = self.tanks.volume_at(n, record.level)
+            elif isinstance(record, Link):
                 k = system.layout.link_index[name]
                 self.switches.append(
                     (self.time, Switch(k, earlier[k], system.layout.link_records[k], "set from Python"))
                 )
-        if any(table == "tanks" for table, _ in records):
+        if any(table == Tank.plural for table, _ in records):
             self.move_to(self.time, volume)
 
-    def _command_again(self, name: str, in_force: Values, given: Collection[Place]) -> None:
+    def _command_again(self, name: str, in_force: Link, given: Collection[Place]) -> None:
         """What controls and patterns have done to a link stands, except for the keys that were set."""
-        layout = self.system.layout
-        k = layout.link_index[name]
-        table = layout.link_table(k)
-        kept = {key: in_force[key] for key in COMMANDED_KEYS if key in in_force and (table, name, key) not in given}
+        layout, table, values = self.system.layout, in_force.plural, in_force.given
+        keys = ("status", *in_force.switchable)
+        kept = {key: values[key] for key in keys if key in values and (table, name, key) not in given}
         if (table, name, "pattern") in given:
             kept.pop("speed", None)
-        self.system.command(k, layout.model.tables[table][name] | kept)
+        self.system.command(layout.link_index[name], layout.model.link(name).overlaid(kept))
 
     def events_so_far(self) -> Callable[[], list[Event]]:
         """Putting them into words is left until someone asks."""

@@ -16,7 +16,7 @@ from netsolve.solver.answer import Answer, answer_of
 from netsolve.studies.over_time.process import Process
 
 TANK_MEASURES = {"level": "elevation", "volume": "volume", "inflow": "flow", "spill": "volume"}
-MOST_STATES, MOST_SAMPLES = 200, 100
+MOST_SETS_OF_MODES, MOST_SAMPLES = 200, 100
 ROW_OVERHEAD = 2500  # bytes of Python objects
 
 
@@ -33,7 +33,7 @@ def memory() -> float:
 class Recorder:
     """A whole answer for each report time, or only the figures that `record` names.
 
-    For warnings it also keeps samples: the first answer with each set of modes, and the one of lowest pressure.
+    For warnings it also keeps some answers: the first answer with each set of modes, and the one of lowest pressure.
     """
 
     def __init__(self, process: Process, reports: int, record: Iterable[str] | None) -> None:
@@ -68,13 +68,15 @@ class Recorder:
         system, time = process.system, process.time
         if self._heights_of is not system.layout.elevation:
             self._heights_of, self._heights = system.layout.elevation, np.zeros(system.incidence.free)
-            self._heights[system.point[: system.incidence.free]] = system.layout.elevation[: system.incidence.free]
+            self._heights[system.topology.point[: system.incidence.free]] = system.layout.elevation[
+                : system.incidence.free
+            ]
         above = system.state.potential[: system.incidence.free] - self._heights
         lowest = above[above.argmin()] if above.size else np.inf
         reasons: list[object] = []
         if lowest < self._lowest:
             self._lowest, reasons = lowest, ["lowest"]
-        if len(self.samples) < MOST_STATES:
+        if len(self.samples) < MOST_SETS_OF_MODES:
             modes = hash((system.state.mode.take(system.laws.special).tobytes(), system.laws.special.size))
             reasons += [modes] if modes not in self.samples else []
         if reporting and self.times and self.times[-1] == time:  # the network was changed at this time

@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.registry import LINKS
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import Display, UnitChoice
-from netsolve.model.schema import TIME
-from netsolve.results.frames import GAS, LIQUID, Frames
+from netsolve.results.frames import Frames, frame_types
 from netsolve.results.outputs import output_at
 from netsolve.results.result import Result, frame_of
 from netsolve.results.warnings import Notice, notices_of
-from netsolve.studies.arguments import argument
-from netsolve.studies.over_time import energy
+from netsolve.studies.over_time import clock, energy
 from netsolve.studies.over_time.clock import clock_text
 from netsolve.studies.over_time.events import Event
 from netsolve.studies.over_time.process import Process
@@ -80,13 +79,13 @@ class Run:
         return frame
 
     def _by_column(self, frame: str) -> ByColumn:
-        kinds = GAS if self._layout.model.is_gas else LIQUID
+        kinds = frame_types(self._layout.model.is_gas)
         recorded = list(self._outputs or ())
 
         def build(column: str) -> pd.DataFrame:
             if self._outputs is None:
                 output = output_at(self._layout, f"{frame}.{column}")
-                rows = [getattr(Frames(answer), frame).column(column) for answer in self._rows]
+                rows = [Frames(answer).named(frame).column(column) for answer in self._rows]
             else:
                 output, position = self._outputs[frame, column], recorded.index((frame, column))
                 rows = [row[position] for row in self._rows]
@@ -94,7 +93,7 @@ class Run:
 
         every = (
             [column for column in kinds[frame].MEASURES if column not in ("kind", "from", "to")]
-            if frame in kinds
+            if frame not in LINKS or self._layout.model.fluid.phase in LINKS[frame].phases or self._layout.model.is_gas
             else []
         )
         return ByColumn(
@@ -151,7 +150,7 @@ class Run:
     @property
     def cost(self) -> float:
         """Of all pumping, with the demand charge on its peak power. NaN if a price or an efficiency is missing."""
-        charge = self._layout.model.setting("energy", "demand_charge")
+        charge = self._layout.model.energy.demand_charge
         return float(self._totals["cost"].sum() + (charge * self._peak / 1e3 if charge else 0.0))
 
     @cached_property
@@ -172,7 +171,7 @@ class Run:
 
     def at(self, time: Any) -> Result:
         """The whole steady result at one of the report times."""
-        seconds = argument(self._layout.model, "time", time, TIME.fields["duration"])
+        seconds = clock.seconds(self._layout.model, "time", time)
         if self._outputs is not None:
             raise InputError("Only chosen outputs were recorded. Run again without record to keep whole results.")
         nearest = min(range(len(self._times)), key=lambda n: abs(self._times[n] - seconds), default=None)

@@ -8,17 +8,18 @@ from typing import Any
 import numpy as np
 
 from netsolve.collector import without_collection
+from netsolve.elements.registry import LINKS
+from netsolve.elements.tank import Tank
 from netsolve.errors import InputError, SolveError
 from netsolve.model import paths
 from netsolve.model.changes import changed_records, one_case
-from netsolve.model.schema import TIME
+from netsolve.model.model import Records
 from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
 from netsolve.results.result import Result
 from netsolve.results.warnings import Notice
 from netsolve.solver.answer import answer_of
-from netsolve.studies.arguments import argument
-from netsolve.studies.over_time.clock import Clock, clock_text
+from netsolve.studies.over_time.clock import Clock, clock_text, seconds
 from netsolve.studies.over_time.energy import Meter
 from netsolve.studies.over_time.process import Process
 from netsolve.studies.over_time.recorder import Recorder
@@ -80,13 +81,9 @@ class Simulation(TakesTurns):
         self._settle()
         layout, process = self._process.system.layout, self._process
         table, name, key = paths.locate(layout.model, path)
-        if (table, key) == ("tanks", "level"):
+        if (table, key) == (Tank.plural, "level"):
             return float(process.levels[process.tanks.names.index(name)])
-        now = (
-            {(table, name): layout.link_records[layout.link_index[name]]}
-            if "from" in layout.model.tables[table][name]
-            else {}
-        )
+        now: Records = {(table, name): layout.link_records[layout.link_index[name]]} if table in LINKS else {}
         return paths.value_at(layout.model.seen_with(now), path)
 
     def set(self, path: str, value: Any) -> None:
@@ -108,7 +105,7 @@ class Simulation(TakesTurns):
         # Until the run has started, a tank's level is the one given for it, as in a network.
         levels = present_levels(model, given, process.contents_of) if self.time else {}
         records = changed_records(model, levels | given)
-        require_shapes(model, {name: tank for (table, name), tank in records.items() if table == "tanks"})
+        require_shapes(model, {name: tank for (_, name), tank in records.items() if isinstance(tank, Tank)})
         self._meter.add_up()
         process.change(records, given)
         self._settled = False
@@ -122,9 +119,7 @@ class Simulation(TakesTurns):
         if until is None:
             self._advance(math.inf)
             return True
-        goal = min(
-            argument(self._process.system.layout.model, "until", until, TIME.fields["duration"]), self._clock.duration
-        )
+        goal = min(seconds(self._process.system.layout.model, "until", until), self._clock.duration)
         if goal <= self.time:
             raise InputError(
                 f"until = {clock_text(goal)} is not after the present time, {clock_text(self.time)}. Give a later one."
@@ -161,7 +156,7 @@ class Simulation(TakesTurns):
 
     def _advance(self, until: float) -> None:
         process = self._process
-        if process.like_epanet:
+        if process.habits.steps_by_the_hour:
             self._stepper.advance(until)
             self._settled = False
             return self._settle()

@@ -25,17 +25,12 @@ class Marks:
         controller, tanks = process.controller, process.tanks
         self.controller, self.controls = controller, controller.on_level
         tests = [control.clauses[0][0] for control in controller.on_level]
-        if not process.like_epanet:
-            tests += [
-                test
-                for rule in controller.rules
-                for clause in rule.clauses
-                for test in clause
-                if test.quantity == "level"
-            ]
+        if not process.habits.rules_have_own_step:
+            clauses = [clause for rule in controller.rules for clause in rule.clauses]
+            tests += [test for clause in clauses for test in clause if test.quantity == "level"]
         marks = [(test.tank, test.value, 1 if test.relation[0] == ">" else -1) for test in tests]
         marks += [(tank, level, -way) for tank, level, way in marks[len(self.controls) :]]
-        for n in range(len(tanks.names)) if not process.like_epanet else ():
+        for n in range(len(tanks.names)) if not process.habits.closes_links_at_tank_limits else ():
             marks += [(n, tanks.max_level[n] - tanks.reopening[n], -1), (n, tanks.min_level[n] + tanks.reopening[n], 1)]
         marks = [(n, tanks.volume_at(n, level + way * PAST), way) for n, level, way in marks]
         self.switches = len(marks)
@@ -85,14 +80,14 @@ class Stepper:
             seconds = gap[due] / closing[due]
             # EPANET switches on the second, and its long steps can swell a fraction of one into centimetres.
             # It rounds at a tank's limits too, which would lose water.
-            rounded = (due < marks.switches) & process.like_epanet
+            rounded = (due < marks.switches) & process.habits.switches_on_the_second
             seconds = np.where(rounded, np.floor(seconds + 0.5), seconds)
             for n in np.argsort(seconds):
                 if seconds[n] > 0 and marks.matters(due[n], self.dwell > 0):
                     stop = min(max(start + seconds[n], math.nextafter(start, math.inf)), stop)
                     reached = -1 if rounded[n] else due[n]
                     break
-        if process.like_epanet and process.controller.rules:
+        if process.habits.rules_have_own_step and process.controller.rules:
             early = self._first_rule_to_act(stop)
             if early < stop:
                 stop, reached = early, -1
@@ -173,7 +168,7 @@ class Stepper:
         process = self.process
         inflow = process.solve_at(path(time))
         # The clock is held back: what depends on it alone has a stop of its own.
-        moment = process.moment_with(path(time), process.system.levels)
+        moment = process.moment_with(path(time), process.system.operation.levels)
         return bool(
             (inflow[spilling] < 0).any()
             or process.controller.due_by_pressure(moment)

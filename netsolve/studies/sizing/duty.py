@@ -7,16 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Flags, Floats
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import OPEN
+from netsolve.elements.pump import Pump
+from netsolve.elements.tank import Tank
+from netsolve.elements.valves import Valve
+from netsolve.elements.valves.types import FCV
 from netsolve.errors import SolveError, listing
-from netsolve.model import ratings
 from netsolve.model.display import as_written
-from netsolve.model.model import Changes, Key, Model, Rule
+from netsolve.model.model import Changes, Model, Records, Rule
 from netsolve.results.frames import Frames
-from netsolve.schema.fields import Values
 from netsolve.studies.steady import Steady
 
 HIGHEST_HEAD = 1e4  # m, beyond any pump
-TANK_SHAPE = ("min_level", "max_level", "diameter", "volume_curve", "orientation", "length")
 
 
 class Need(NamedTuple):
@@ -39,7 +42,7 @@ class Duty:
 
 def _without_commands_to(pumps: list[str], rules: dict[str, Rule]) -> dict[str, Rule]:
     def kept(changes: Changes) -> Changes:
-        return {path: value for path, value in changes.items() if path[0] != "pumps" or path[1] not in pumps}
+        return {path: value for path, value in changes.items() if path[0] != Pump.plural or path[1] not in pumps}
 
     return {name: rule._replace(then=kept(rule.then), otherwise=kept(rule.otherwise)) for name, rule in rules.items()}
 
@@ -50,25 +53,29 @@ class PumpInPlace:
     def __init__(
         self, model: Model, name: str, min_pressure: dict[str, float] | None = None, partners: tuple[str, ...] = ()
     ) -> None:
-        self.name, self.record, self.asked = name, model.tables["pumps"][name], min_pressure or {}
+        self.name, self.record, self.asked = name, model.of(Pump)[name], min_pressure or {}
         freed = [name, *partners]
         self.model = replace(
             model, controls=_without_commands_to(freed, model.controls), rules=_without_commands_to(freed, model.rules)
         )
         self.steady, self.shown = Steady(self.model), as_written(model)
-        self.layout = self.steady.system.layout
-        self.steady.system.lent = True
+        self.layout = self.steady.system.coefficients.shared_layout()
+        self.liquid = self.layout.medium.liquid
         self.row = self.layout.link_index[name]
         self.notes: list[str] = []
 
-    def running(self) -> Values:
+    def running(self) -> Pump:
         """The pump's own record, switched on."""
-        record = {key: value for key, value in self.record.items() if key not in ("status", "pattern")}
-        return record | {"speed": record.get("speed") or 1.0}
+        return replace(self.record, status=OPEN, pattern=None, speed=self.record.speed or 1.0)
 
-    def run(self, **pump: object) -> Duty:
-        """The answer with the pump described by these keys."""
-        self.steady.change({("pumps", self.name): {"from": self.record["from"], "to": self.record["to"], **pump}})
+    def put(self, name: str, pump: Pump) -> None:
+        """Put another pump between the ends of this one."""
+        own = self.model.of(Pump)[name]
+        self.steady.change({(Pump.plural, name): pump.overlaid({"from": own.start, "to": own.end})})
+
+    def run(self, pump: Pump) -> Duty:
+        """The answer with this pump in its place."""
+        self.put(self.name, pump)
         try:
             duty = self.duty_in(Frames(self.steady.solve()))
             if (duty.flow > 0 and duty.head == duty.head) or not self._lift_tank_limits():
@@ -90,21 +97,21 @@ class PumpInPlace:
 
     def _lift_tank_limits(self) -> bool:
         """A tank that is quite full or empty would stop the flow. The pump is sized for the moment before."""
-        limited = dict(self.steady.system.tank_limited.values())
-        tanks = {self.layout.nodes[i]: self.layout.node_records[i] for i in limited}
-        self.steady.change(
-            {("tanks", name): {k: v for k, v in tank.items() if k not in TANK_SHAPE} for name, tank in tanks.items()}
-        )
+        limited = dict(self.steady.system.operation.tank_limited.values())
+        for i in limited:
+            tank = self.layout.record(Tank, i)
+            shapeless = Tank(elevation=tank.elevation, level=tank.level, pressure=tank.pressure)
+            self.steady.change({(Tank.plural, self.layout.nodes[i]): shapeless})
         self.notes += [
             f"Tank '{self.layout.nodes[i]}' is {word}; this is the moment before." for i, word in limited.items()
         ]
         return bool(limited)
 
     def at_flow(self, flow: float) -> Duty:
-        duty = self.run(flow=flow)
+        duty = self.run(Pump(flow=flow))
         if duty.flow != flow or math.isnan(duty.head):
             raise SolveError(
-                f"{self.model.located('pumps', self.name)} cannot pass {self.shown.text('flow', flow)}: one side of it"
+                f"{self.layout.link_label(self.row)} cannot pass {self.shown.text('flow', flow)}: one side of it"
                 " is cut off from every source. Open or add the links to it.",
                 [self.name],
             )
@@ -113,57 +120,50 @@ class PumpInPlace:
     def _downstream(self) -> Flags:
         """Flags for the junctions that the pump's flow can reach."""
         system, layout = self.steady.system, self.layout
-        links = slice(system.link_count)
-        forward = (system.branches.upper[links] > 0) & ~system.fixed[layout.start]
-        backward = (system.branches.lower[links] < 0) & ~system.fixed[layout.end]
+        links = slice(system.topology.links)
+        forward = (system.branches.upper[links] > 0) & ~system.topology.fixed[layout.start]
+        backward = (system.branches.lower[links] < 0) & ~system.topology.fixed[layout.end]
         seeds = np.arange(len(layout.nodes)) == layout.end[self.row]
-        return system.adjacency.spread(seeds, forward, backward) & ~system.fixed
+        return system.topology.adjacency.spread(seeds, forward, backward) & ~system.topology.fixed
 
     def needs(self) -> list[Need]:
         """Those that were asked for, and those that the file states downstream of the pump."""
         layout, medium, fed = self.layout, self.layout.medium, self._downstream()
         stated = {
-            i: medium.pressure(node["min_pressure"])
-            for i, node in enumerate(layout.node_records)
-            if "min_pressure" in node and fed[i]
+            i: medium.pressure(node.min_pressure)
+            for i, node in layout.each(Junction)
+            if node.min_pressure is not None and fed[i]
         }
         pressures = stated | {layout.node_index[name]: pressure for name, pressure in self.asked.items()}
         needs = [Need(True, i, pressure) for i, pressure in pressures.items()]
-        for k in layout.rows("valves"):
-            valve = layout.link_records[k]
-            if (
-                valve.get("type") == "fcv"
-                and ratings.in_service(valve)
-                and medium.flow(valve["setting"]) > 0
-                and fed[layout.start[k]]
-            ):
-                needs.append(Need(False, k, medium.pressure(valve.get("min_drop", 0.0))))
+        for k, valve in layout.each(Valve):
+            if valve.acts is FCV and valve.in_service and valve.setting_in(medium) > 0 and fed[layout.start[k]]:
+                needs.append(Need(False, k, medium.pressure(valve.min_drop)))
         return needs
 
     def _needs_of_bare_demands(self) -> list[Need]:
         layout, fed = self.layout, self._downstream()
         self.steady.system.rewind()
         needs = []
-        for i in np.flatnonzero((self.steady.system.requested > 0) & fed[layout.spans["junctions"]]).tolist():
-            limits = layout.node_records[i].get("pressure_driven", self.model.setting("options", "pressure_driven"))
-            needs.append(Need(True, i, layout.medium.pressure(limits["required"]) if limits else 0.0))
+        for i in np.flatnonzero((self.steady.system.operation.requested > 0) & fed[: layout.free]).tolist():
+            limits = layout.record(Junction, i).pressure_driven or self.model.options.pressure_driven
+            needs.append(Need(True, i, layout.medium.pressure(limits.required) if limits else 0.0))
         return needs
 
     def _spare_heads(self, needs: list[Need], head: float) -> Floats:
         """By how many metres each need is exceeded. A controller that misses its flow counts as short too."""
         try:
-            frames = self.run(head=head).frames
+            frames = self.run(Pump(head=head)).frames
         except SolveError:
             if head > 0:
                 raise
             return np.full(len(needs), -HIGHEST_HEAD)
-        medium, spare = frames.layout.medium, []
+        medium, spare = self.liquid, []
         for need in needs:
             if need.is_node:
                 spare.append((frames.nodes.pressure[need.row] - need.pressure) / medium.weight)
                 continue
-            valve = frames.layout.link_records[need.row]
-            setting = medium.flow(valve["setting"])
+            setting = frames.layout.record(Valve, need.row).setting_in(medium)
             wide_open = self.steady.system.branches.conduits.forward[need.row] * setting**2
             shortfall = 1 - frames.answer.flow[need.row] / setting
             excess = frames.links.head_loss[need.row] - max(need.pressure / medium.weight, wide_open)
@@ -206,7 +206,7 @@ class PumpInPlace:
         low, high = (0.0, HIGHEST_HEAD) if worst(0.0) < 0 else (-HIGHEST_HEAD, 0.0)
         head = brentq(worst, low, high, xtol=1e-9) + 2e-9 if worst(low) < 0 else 0.0
         governing = needs[int(self._spare_heads(needs, head).argmin())]
-        duty = replace(self.run(head=head), need=governing)
+        duty = replace(self.run(Pump(head=head)), need=governing)
         if not stated and not governing.pressure:
             duty.notes.append("No min_pressure is given, so the head only keeps each demand at atmospheric pressure.")
         self._scale_consumers(1.0)
@@ -214,20 +214,19 @@ class PumpInPlace:
 
     def _scale_consumers(self, scale: float) -> None:
         model, medium = self.model, self.layout.medium
-        multiplier = scale * model.setting("options", "demand_multiplier")
-        if multiplier == self.steady.model.setting("options", "demand_multiplier"):
+        multiplier = scale * model.options.demand_multiplier
+        if multiplier == self.steady.model.options.demand_multiplier:
             return
-        records: dict[Key, Values] = {("options", ""): model.tables["options"][""] | {"demand_multiplier": multiplier}}
-        for name, valve in model.tables["valves"].items():
-            if valve.get("type") == "fcv":
-                records["valves", name] = valve | {"setting": scale * medium.flow(valve["setting"])}
+        records: Records = {("options", ""): replace(model.options, demand_multiplier=multiplier)}
+        for name, valve in model.of(Valve).items():
+            if valve.acts is FCV:
+                records[Valve.plural, name] = replace(valve, setting=scale * valve.setting_in(medium))
         self.steady.change(records)
 
     def duty(self, flow: float | None = None) -> Duty:
         """For `flow`; else the least head for pressures asked for; else what the pump's own description implies."""
-        if flow is None and not self.asked and "flow" in self.record:
-            running = self.running()
-            flow = self.layout.medium.flow(running["flow"]) * running["speed"] * running.get("trim", 1.0)
+        if flow is None and not self.asked and self.record.flow is not None:
+            flow = self.liquid.flow(self.record.flow) * self.running().speed * self.record.trim
         if flow is None:
             return self.least_head() if self.needs() else self._operating_point()
         try:
@@ -243,11 +242,10 @@ class PumpInPlace:
             return duty
 
     def _operating_point(self) -> Duty:
-        duty = self.run(**self.running())
+        duty = self.run(self.running())
         if not duty.flow > 0:
             raise SolveError(
-                f"{self.model.located('pumps', self.name)} delivers nothing as it stands. Give the flow to size it"
-                " for.",
+                f"{self.layout.link_label(self.row)} delivers nothing as it stands. Give the flow to size it for.",
                 [self.name],
             )
         return duty

@@ -42,7 +42,7 @@ def economic_diameter(
         raise InputError(
             "economic_diameter is for a liquid. For a gas at a small drop, give its density and viscosity in the line."
         )
-    medium, rate = model.medium, argument(model, "flow", flow, FLOW)
+    medium, rate = model.medium.liquid, argument(model, "flow", flow, FLOW)
     wall = argument(model, "roughness", roughness, Quantity(measure="roughness", least=0, most=0.1))
     capital, exponent = (
         argument(model, "pipe_cost", pipe_cost, POSITIVE),
@@ -55,7 +55,7 @@ def economic_diameter(
     def figures(diameter: Any) -> dict[str, Any]:
         velocity = rate / (math.pi / 4 * diameter**2)
         reynolds = medium.density * velocity * diameter / medium.viscosity
-        f = friction_factor(reynolds, wall / diameter, model.setting("options", "friction"))
+        f = friction_factor(reynolds, wall / diameter, model.options.friction)
         owning, running = (
             capital * diameter**exponent,
             per_watt * rate * f * medium.density * velocity**2 / (2 * diameter),

@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from netsolve.elements.arrays import FLOW_TOLERANCE, HEAD_TOLERANCE
+from netsolve.elements.pipe import Pipe
 from netsolve.results.frames import Frames
-from netsolve.solver.check import FLOW_TOLERANCE, HEAD_TOLERANCE
 from netsolve.studies.sizing.duty import Duty
 
 PARTS = (
     "elevation_head", "pressure_head", "velocity_head", "pipe_friction_head", "fittings_head", "equipment_head",
     "valves_head", "other_pumps_head",
 )  # fmt: skip
-PART_OF_LINK = {"fittings": "fittings_head", "equipment": "equipment_head", "valves": "valves_head"}
 AGAINST_FLOW, REGULATED = 1e12, 1e6
 Step = tuple[int, int]  # a link, and 1 or −1 as the path runs with it or against it
 
@@ -47,7 +47,7 @@ class Paths:
         import networkx as nx
 
         def weight(near: int, _: int, edge: dict[str, Any]) -> float | None:
-            return None if near != origin and near >= self.layout.spans["junctions"].stop else edge["weight"]
+            return None if near != origin and near >= self.layout.free else edge["weight"]
 
         before, distance = nx.dijkstra_predecessor_and_distance(
             self.graph.reverse(copy=False) if upstream else self.graph, origin, weight=weight
@@ -67,7 +67,7 @@ class Paths:
         """Downstream by the largest flow at each node, for as long as there is one."""
         way, flow = [origin], self.frames.links.flow
         visited = {origin}
-        while len(way) == 1 or way[-1] < self.layout.spans["junctions"].stop:
+        while len(way) == 1 or way[-1] < self.layout.free:
             onward = {
                 node: edge["step"][1] * flow[edge["step"][0]]
                 for node, edge in self.graph[way[-1]].items()
@@ -86,7 +86,7 @@ class Paths:
 def _surface(frames: Frames, i: int) -> tuple[float, float, float]:
     """A node's head as height, pressure and velocity. A tank's level counts as height."""
     layout, nodes = frames.layout, frames.nodes
-    height = layout.elevation[i] + layout.node_records[i].get("level", 0.0)
+    height = layout.elevation[i] + layout.node_records[i].depth
     return height, nodes.potential[i] - height, nodes.head[i] - nodes.potential[i]
 
 
@@ -94,7 +94,7 @@ def split_head(duty: Duty, pump: int) -> tuple[dict[str, float], list[str], str]
     """The parts of the head, the links of the path, and the name of what governs: a consumer, or the path's end."""
     frames, layout, need = duty.frames, duty.frames.layout, duty.need
     paths, suction = Paths(frames, pump), int(layout.start[pump])
-    fixed = range(layout.spans["junctions"].stop, len(layout.nodes))
+    fixed = range(layout.free, len(layout.nodes))
     draws = np.argsort(-frames.nodes.demand[: fixed.start], kind="stable")[:1].tolist() if fixed.start else []
     at, onward = int(layout.end[pump]), []
     if need:
@@ -117,13 +117,10 @@ def split_head(duty: Duty, pump: int) -> tuple[dict[str, float], list[str], str]
     for name, end, start in zip(PARTS, _surface(frames, at), _surface(frames, before[0]), strict=False):
         parts[name] = float(end - start)
     for k, sign in steps:
-        table, loss = layout.link_table(k), sign * float(frames.links.head_loss[k])
-        if table == "pipes":
-            minor = sign * float(frames.pipes.minor_loss[k])
-            parts["fittings_head"] += minor
-            parts["pipe_friction_head"] += loss - minor
-        else:
-            parts[PART_OF_LINK.get(table, "other_pumps_head")] += loss
+        link, loss = layout.link_records[k], sign * float(frames.links.head_loss[k])
+        minor = sign * float(frames.pipes.minor_loss[k - frames.pipes.rows.start]) if isinstance(link, Pipe) else 0.0
+        parts["fittings_head"] += minor
+        parts[link.head_part] += loss - minor
     names = [layout.links[k] for k, _ in (*paths.steps(before), (pump, 1), *onward)]
     terminus = "the closed loop" if at == before[0] and at < fixed.start else layout.nodes[at]
     return parts, names, (layout.nodes if need.is_node else layout.links)[need.row] if need else terminus

@@ -2,12 +2,16 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import OPEN
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.reservoir import Reservoir
 from netsolve.errors import InputError, SolveError, suggestion
-from netsolve.model import geometry
 from netsolve.model.changes import in_scenario
 from netsolve.model.display import as_written
 from netsolve.model.model import Model
@@ -35,7 +39,6 @@ LIMITS = {
     "pressure_drop": Quantity(measure="pressure", above=0),
 }
 SMALLEST, GENEROUS, LARGEST = 1e-4, 2.0, 20.0  # m
-BORE_KEYS = ("diameter", "size", "outside_diameter", "wall", "status")
 
 
 class Trial:
@@ -43,16 +46,18 @@ class Trial:
 
     def __init__(self, model: Model, name: str) -> None:
         self.name, self.steady = name, Steady(model)
-        self.pipe = {key: value for key, value in model.tables["pipes"][name].items() if key not in BORE_KEYS}
+        self.pipe = replace(
+            model.of(Pipe)[name], diameter=None, size=None, outside_diameter=None, wall=None, status=OPEN
+        )
         self.row = self.steady.system.layout.link_index[name]
 
     def solved(self, **bore: Any) -> Frames:
-        self.steady.change({("pipes", self.name): self.pipe | bore})
+        self.steady.change({(Pipe.plural, self.name): self.pipe.overlaid(bore)})
         return Frames(self.steady.solve())
 
     def figures(self, **bore: Any) -> dict[str, float]:
         frames = self.solved(**bore)
-        figures = {name: abs(float(frames.pipes.column(name)[self.row])) for name in FIGURES}
+        figures = {name: abs(float(frames.pipes.column(name)[self.row - frames.pipes.rows.start])) for name in FIGURES}
         return figures | {"head_loss": math.nan} if frames.gas else figures
 
 
@@ -66,25 +71,21 @@ def _inlet_pressure(model: Model, name: str) -> float:
     pressure = float(frames.nodes.pressure[[frames.layout.start[k], frames.layout.end[k]]].max())
     if math.isnan(pressure):
         raise SolveError(
-            f"{model.located('pipes', name)} is cut off, so the gas in it has no pressure. Open the way to it.", [name]
+            f"{model.located(Pipe.plural, name)} is cut off, so the gas in it has no pressure. Open the way to it.",
+            [name],
         )
     return pressure
 
 
 def _alone(model: Model, name: str, flow: float) -> Model:
     """The pipe by itself, carrying this flow; a gas enters it at its present pressure."""
-    inlet = {"pressure": _inlet_pressure(model, name) if model.is_gas else 0.0}
-    pipe: Values = {key: value for key, value in model.tables["pipes"][name].items() if key != "leakage"}
-    options = {
-        key: value
-        for key, value in model.tables["options"][""].items()
-        if key not in ("demand_multiplier", "pressure_driven")
-    }
+    inlet = Reservoir(pressure=_inlet_pressure(model, name) if model.is_gas else 0.0)
+    options = replace(model.options, demand_multiplier=1.0, pressure_driven=None)
+    pipe = replace(model.of(Pipe)[name], start="inlet", end="outlet", leakage=None)
     alone = Model(units=model.units)
-    alone.tables |= {
-        "fluid": model.tables["fluid"], "options": {"": options}, "reservoirs": {"inlet": inlet},
-        "junctions": {"outlet": {"demand": flow}}, "pipes": {name: pipe | {"from": "inlet", "to": "outlet"}},
-    }  # fmt: skip
+    alone.take_in({("fluid", ""): model.fluid, ("options", ""): options})
+    for each, element in (("inlet", inlet), ("outlet", Junction(demand=flow)), (name, pipe)):
+        alone.take_in({(element.plural, each): element})
     return alone
 
 
@@ -121,7 +122,7 @@ def _bore_for_flow(trial: Trial, model: Model, flow: float, guess: float, smalle
                 raise
             return 0.0  # too small for the demands behind it
 
-    shown, label = as_written(model), model.located("pipes", trial.name)
+    shown, label = as_written(model), model.located(Pipe.plural, trial.name)
     most = carried(GENEROUS)
     if (
         most
@@ -150,7 +151,7 @@ def _standard(model: Model, name: str, bore: float, schedule: str) -> sizes.Pipe
         return min(enough, key=lambda size: size.inside)
     shown = as_written(model)
     raise SolveError(
-        f"No standard size is large enough for {model.located('pipes', name)}: it needs a bore of"
+        f"No standard size is large enough for {model.located(Pipe.plural, name)}: it needs a bore of"
         f" {shown.text('diameter', bore)}, and the largest, {listed[-1].name}, has"
         f" {shown.text('diameter', listed[-1].inside)}. Use another schedule, or lines in parallel.",
         [name],
@@ -174,8 +175,8 @@ def size_pipe(
     `head_loss` or `pressure_drop`, it is the least bore within them all, at `flow` or else at the pipe's present flow.
     """
     model = in_scenario(model_of(network), scenario)
-    name, wanted = chosen(model, "pipes", pipe), argument(model, "flow", flow, FLOW)
-    record = model.tables["pipes"][name]
+    name, wanted = chosen(model, Pipe.plural, pipe), argument(model, "flow", flow, FLOW)
+    record = model.of(Pipe)[name]
     given = {
         "velocity": _velocity(model, velocity),
         "head_loss": argument(model, "head_loss", head_loss, LIMITS["head_loss"]),
@@ -186,14 +187,16 @@ def size_pipe(
         raise InputError(f"Say what to size pipe '{name}' for: a flow, a velocity, a head_loss or a pressure_drop.")
     if model.is_gas and head_loss is not None:
         raise InputError("A gas has no one density, and so no head. Give pressure_drop in place of head_loss.")
-    if "section" in record:
-        raise InputError(f"{model.located('pipes', name)} is not round, so it has no bore to find. Give it a diameter.")
+    if record.section:
+        raise InputError(
+            f"{model.located(Pipe.plural, name)} is not round, so it has no bore to find. Give it a diameter."
+        )
     try:
         listed = None if schedule is None else sizes.schedule_named(str(schedule))
     except ValueError as error:
         raise InputError(str(error)) from None
-    guess = geometry.section_of(record).diameter
-    smallest = max(SMALLEST, geometry.roughness_of(record) * (model.setting("options", "headloss") == "darcy-weisbach"))
+    guess = record.cross_section().diameter
+    smallest = max(SMALLEST, record.wall_roughness() * (model.options.headloss == "darcy-weisbach"))
     if limits:
         wanted = wanted or _present_flow(model, name)
         trial = Trial(_alone(model, name, wanted), name)
@@ -204,7 +207,7 @@ def size_pipe(
     found: dict[str, Any] = dict(trial.figures(diameter=bore))
     final: Values = {"diameter": bore}
     if listed:
-        final = {"size": sizes.spelled_like(_standard(model, name, bore, listed), record.get("size", ""))}
+        final = {"size": sizes.spelled_like(_standard(model, name, bore, listed), record.size or "")}
         found |= final | {f"standard_{figure}": value for figure, value in trial.figures(**final).items()}
     notices = [each for each in notices_of(trial.solved(**final)) if each.element == name or not limits]
     found["notes"] = "\n".join(f"{each.element}: {each.message}" for each in notices[:5])
@@ -218,7 +221,7 @@ def _present_flow(model: Model, name: str) -> float:
         answer = Trial(model, name).solved(diameter=GENEROUS).answer
     if (flow := abs(float(answer.flow[answer.layout.link_index[name]]))) < 1e-12:
         raise SolveError(
-            f"{model.located('pipes', name)} carries nothing at present. Give the flow to size it for.", [name]
+            f"{model.located(Pipe.plural, name)} carries nothing at present. Give the flow to size it for.", [name]
         )
     return flow
 
@@ -235,8 +238,8 @@ def _bore_for_limits(trial: Trial, model: Model, limits: dict[str, float], guess
         shown = as_written(model)
         span = f"{shown.text('diameter', smallest)} to {shown.text('diameter', LARGEST)}"
         raise SolveError(
-            f"No bore from {span} just meets the limit on {model.located('pipes', trial.name)}. Check the limit and the"
-            " flow.",
+            f"No bore from {span} just meets the limit on {model.located(Pipe.plural, trial.name)}. Check the limit"
+            " and the flow.",
             [trial.name],
         )
     while surplus(bore) == -1.0:  # a gas chokes before it reaches the limit, and the search ended on that edge

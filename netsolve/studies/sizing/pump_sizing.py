@@ -3,24 +3,26 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from netsolve.elements.junction import Junction
+from netsolve.elements.pump import Pump
+from netsolve.elements.pump.curves import PumpCurves
+from netsolve.elements.pump.warnings import pump_doubts
 from netsolve.errors import InputError, SolveError
 from netsolve.model.changes import in_scenario
 from netsolve.model.display import Display
 from netsolve.model.model import Model
-from netsolve.model.pump_curves import PumpCurves
-from netsolve.model.schema import HELD_PRESSURE, PUMP
 from netsolve.network import Network, model_of
 from netsolve.physics.standards import MOTORS, next_motor
 from netsolve.results.frames import Frames
 from netsolve.results.result import frame_of
 from netsolve.results.warnings import notices_of
-from netsolve.results.warnings.pumps import pump_doubts
 from netsolve.schema.fields import Choice, Ratio
-from netsolve.solver.controls.conditions import switched_off
+from netsolve.schema.quantities import HELD_PRESSURE
 from netsolve.studies.arguments import FLOW, argument, chosen, series_of
 from netsolve.studies.sizing.affinity import adjusted
 from netsolve.studies.sizing.duty import Duty, PumpInPlace
@@ -42,10 +44,10 @@ def pump_in_place(model: Model, pump: str | None, min_pressure: Mapping[str, Any
     if not isinstance(min_pressure or {}, Mapping):
         raise InputError('min_pressure maps junctions to pressures, such as {"tap": "2 bar"}.')
     asked = {
-        chosen(model, "junctions", node): argument(model, f"min_pressure at '{node}'", pressure, HELD_PRESSURE)
+        chosen(model, Junction.plural, node): argument(model, f"min_pressure at '{node}'", pressure, HELD_PRESSURE)
         for node, pressure in (min_pressure or {}).items()
     }
-    return PumpInPlace(model, chosen(model, "pumps", pump), asked)
+    return PumpInPlace(model, chosen(model, Pump.plural, pump), asked)
 
 
 def margins(model: Model, flow_margin: Any, head_margin: Any) -> tuple[float, float]:
@@ -62,8 +64,8 @@ def rated_duty(place: PumpInPlace, duty: Duty, more_flow: float, more_head: floa
 def _as_it_would_run(place: PumpInPlace, duty: Duty) -> PumpCurves:
     """A pump with a curve is taken at the speed that meets the duty."""
     pump = place.running()
-    matched = adjusted(place.model, pump, "speed", duty.flow, duty.head) if "curve" in pump else None
-    return matched or PumpCurves(pump, place.layout.medium, place.model.like_epanet)
+    matched = adjusted(place.model, pump, "speed", duty.flow, duty.head) if pump.curve else None
+    return matched or PumpCurves(pump, place.liquid, place.model.habits)
 
 
 def _curve_figures(place: PumpInPlace, duty: Duty, notes: list[str]) -> dict[str, float]:
@@ -72,15 +74,13 @@ def _curve_figures(place: PumpInPlace, duty: Duty, notes: list[str]) -> dict[str
     if not by_speed or not by_trim:
         notes += ["No speed or trim brings its curve to this duty."] if duty.head > 0 else []
         return {}
-    speed, trim = by_speed.speed, by_trim.pump["trim"]
-    slowest, fastest, smallest = (
-        pump.get(key, PUMP.fields[key].default) for key in ("min_speed", "max_speed", "min_trim")
-    )
+    speed, trim = by_speed.speed, by_trim.pump.trim
+    slowest, fastest, smallest = pump.min_speed, pump.max_speed, pump.min_trim
     if not slowest - 1e-6 <= speed <= fastest + 1e-6:
         limit = f"above its max_speed of {fastest:.0%}" if speed > fastest else f"below its min_speed of {slowest:.0%}"
         notes.append(f"The duty needs {speed:.1%} of rated speed, which is {limit}.")
     if trim > 1 + 1e-6:
-        full = PumpCurves(pump | {"trim": 1.0}, place.layout.medium).head(duty.flow)
+        full = PumpCurves(replace(pump, trim=1.0), place.liquid).head(duty.flow)
         notes.append(
             f"No trim meets the duty: it needs {trim:.1%}, and the full impeller gives"
             f" {shown.text('head', max(full, 0))} at this flow."
@@ -93,10 +93,10 @@ def _curve_figures(place: PumpInPlace, duty: Duty, notes: list[str]) -> dict[str
             f"At that speed the duty lies off its curve, which covers {shown.text('flow', lowest)} to"
             f" {shown.text('flow', highest)}."
         )
-    if speed < 0.99 * pump["speed"]:
+    if speed < 0.99 * pump.speed:
         with suppress(SolveError):
-            left = place.run(**pump)
-            power = _power(place, left.flow, left.head, PumpCurves(pump, place.layout.medium))[2]
+            left = place.run(pump)
+            power = _power(place, left.flow, left.head, PumpCurves(pump, place.liquid))[2]
             takes = f", and takes {shown.text('power', power)}" if power > 0 else ""
             notes.append(
                 f"Left at its present speed and trim it runs at {shown.text('flow', left.flow)} and"
@@ -106,13 +106,13 @@ def _curve_figures(place: PumpInPlace, duty: Duty, notes: list[str]) -> dict[str
 
 
 def _power(place: PumpInPlace, flow: float, head: float, curves: PumpCurves) -> tuple[float, float, float]:
-    hydraulic = place.layout.medium.weight * flow * head
-    efficiency = curves.efficiency(flow, place.model.setting("energy", "efficiency"))
+    hydraulic = place.liquid.weight * flow * head
+    efficiency = curves.efficiency(flow, place.model.energy.efficiency)
     return hydraulic, efficiency, hydraulic / efficiency if head > 0 and efficiency > 0 else math.nan
 
 
 def _verdicts(place: PumpInPlace, sheet: Mapping[str, Any], standard: str) -> list[str]:
-    shown, option, notes = place.shown, place.model.setting, []
+    shown, options, notes = place.shown, place.model.options, []
     if sheet["head"] <= 0:
         notes.append(
             f"No pump is needed: gravity and pressure drive this flow with {shown.text('head', -sheet['head'])} of head"
@@ -124,13 +124,13 @@ def _verdicts(place: PumpInPlace, sheet: Mapping[str, Any], standard: str) -> li
             f"No pump can do this duty: NPSH available is {shown.text('head', npsha)}, below zero, so the liquid boils"
             " at the suction. Lower the pump, or ease its suction line."
         )
-    elif sheet["npsh_margin"] < (least := option("options", "min_npsh_margin")):
+    elif sheet["npsh_margin"] < (least := options.min_npsh_margin):
         notes.append(
             f"The NPSH margin is {shown.text('head', sheet['npsh_margin'])}, less than {shown.text('head', least)}."
         )
     elif math.isnan(npsha):
         notes.append("NPSH is unknown. Give the fluid a vapour_pressure.")
-    least, most = option("options", "min_bep_fraction"), option("options", "max_bep_fraction")
+    least, most = options.min_bep_fraction, options.max_bep_fraction
     if sheet["bep_fraction"] < least or sheet["bep_fraction"] > most:
         notes.append(
             f"The duty is at {sheet['bep_fraction']:.0%} of the best-efficiency flow, outside {least:.0%} to"
@@ -170,24 +170,23 @@ def _figures(place: PumpInPlace, duty: Duty, more_flow: float, more_head: float,
     rated = rated_duty(place, duty, more_flow, more_head)
     hydraulic, efficiency, shaft = _power(place, duty.flow, duty.head, curves)
     rated_shaft = _power(place, rated.flow, rated.head, _as_it_would_run(place, rated))[2]
-    kilowatt_hours = shaft / 1e3 * model.setting("energy", "hours_per_year")
-    price = place.record.get("price_per_kwh", model.setting("energy", "price_per_kwh"))
+    kilowatt_hours = shaft / 1e3 * model.energy.hours_per_year
     static = parts["elevation_head"] + parts["pressure_head"]
     sheet: dict[str, Any] = dict.fromkeys(MEASURES, math.nan) | parts | {
         "flow": duty.flow, "head": duty.head, "static_head": static,
         "friction_head": duty.head - static - parts["other_pumps_head"],
-        "pressure_rise": layout.medium.weight * duty.head,
+        "pressure_rise": place.liquid.weight * duty.head,
         "suction_pressure": float(pressure[layout.start[place.row]]),
         "discharge_pressure": float(pressure[layout.end[place.row]]),
         "hydraulic_power": hydraulic, "efficiency": efficiency, "shaft_power": shaft, "npsha": duty.npsha,
         "npshr": curves.npshr(duty.flow), "npsh_margin": duty.npsha - curves.npshr(duty.flow),
         "bep_fraction": duty.flow / curves.best_flow, "rated_flow": rated.flow, "rated_head": rated.head,
         "rated_npsha": rated.npsha, "rated_shaft_power": rated_shaft, "yearly_kwh": kilowatt_hours,
-        "yearly_cost": math.nan if price is None else price * kilowatt_hours, "governed_by": governor,
+        "yearly_cost": place.record.price(model) * kilowatt_hours, "governed_by": governor,
         "path": " > ".join(path),
     }  # fmt: skip
     sheet["motor"], sheet["motor_power"] = next_motor(max(rated_shaft, shaft), standard) or ("", math.nan)
-    if "curve" in place.record:
+    if place.record.curve:
         sheet |= _curve_figures(place, duty, notes)
     for node, least in place.asked.items():
         if (short := least - pressure[layout.node_index[node]]) > 1:
@@ -234,13 +233,13 @@ def size_pump_scenarios(
     scenario has no answer.
     """
     base = model_of(network)
-    name, rows = chosen(base, "pumps", pump), {}
+    name, rows = chosen(base, Pump.plural, pump), {}
     for scenario in (None, *base.scenarios):
         model, row = (
             in_scenario(base, scenario),
             dict[str, Any](error="", notes="", motor="", governed_by="", path=""),
         )
-        if switched_off(model.tables["pumps"][name]) and not switched_off(base.tables["pumps"][name]):
+        if model.of(Pump)[name].is_off and not base.of(Pump)[name].is_off:
             row["notes"] = "The pump is out of service."
         else:
             try:

@@ -8,19 +8,17 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from netsolve.elements.pump import Pump
+from netsolve.elements.pump.curves import PumpCurves
 from netsolve.errors import InputError, SolveError
 from netsolve.io.catalogue import read_catalogue
-from netsolve.model import checks
 from netsolve.model.changes import in_scenario
 from netsolve.model.consistency import curve_mistakes
 from netsolve.model.display import Display
 from netsolve.model.model import Model
-from netsolve.model.pump_curves import PumpCurves
-from netsolve.model.schema import PUMP
 from netsolve.network import Network, model_of
 from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.results.result import frame_of
-from netsolve.schema.fields import Values
 from netsolve.schema.numerals import Mistake
 from netsolve.studies.arguments import FLOW, argument
 from netsolve.studies.sizing.affinity import adjusted
@@ -54,7 +52,7 @@ class Fit(NamedTuple):
     @property
     def trim(self) -> float:
         if self.trimmed:
-            return float(self.trimmed.pump["trim"])
+            return float(self.trimmed.pump.trim)
         return math.inf if self.case.duty.head > 0 else 0.0
 
     @property
@@ -62,13 +60,14 @@ class Fit(NamedTuple):
         return (self.trimmed or self.full).npshr(self.case.duty.flow)
 
 
-def _fit(case: Case, pump: Values) -> Fit:
-    place, medium, doubt = case.place, case.place.layout.medium, ""
+def _fit(case: Case, pump: Pump) -> Fit:
+    place, medium, doubt = case.place, case.place.liquid, ""
     viscous = medium.kinematic_viscosity > VISCOUS_FROM or PumpCurves(pump, medium).needs_derating
-    if viscous or place.record.get("viscosity_correction"):
+    if viscous or place.record.viscosity_correction:
         try:
-            checks.pump(pump | {"viscosity_correction": True})
-            pump = pump | {"viscosity_correction": True}
+            derated = pump.overlaid({"viscosity_correction": True})
+            derated.check()
+            pump = derated
         except Mistake:
             doubt = "its curve cannot be derated for this viscosity without its rpm and efficiencies"
     trimmed = adjusted(place.model, pump, "trim", case.duty.flow, case.duty.head)
@@ -88,28 +87,28 @@ def _npsh(fits: list[Fit], reasons: list[str]) -> dict[str, float]:
     known = [fit for fit in fits if not math.isnan(fit.case.duty.npsha)] or fits
     worst = min(known, key=lambda fit: fit.case.duty.npsha - (fit.npshr if fit.npshr >= 0 else 0.0))
     (name, place, duty), npshr = worst.case, worst.npshr
-    if duty.npsha < 0 or duty.npsha - npshr < place.model.setting("options", "min_npsh_margin"):
+    if duty.npsha < 0 or duty.npsha - npshr < place.model.options.min_npsh_margin:
         where = f" in '{name}'" if len(fits) > 1 else ""
         required = f" for {place.shown.text('head', npshr, 3)} required" if npshr >= 0 else ""
         reasons.append(f"too little NPSH{where}: {place.shown.text('head', duty.npsha, 3)} available{required}")
     return {"npshr": npshr, "npsh_margin": duty.npsha - npshr}
 
 
-def _candidate(cases: list[Case], pump: Values) -> dict[str, Any]:
+def _candidate(cases: list[Case], pump: Pump) -> dict[str, Any]:
     fits = [_fit(case, pump) for case in cases]
     # One impeller serves every case, so the case that needs the largest decides it.
     hardest = max(fits, key=lambda fit: fit.trim)
     (name, place, duty), trimmed, trim = hardest.case, hardest.trimmed, hardest.trim
-    shown, option = place.shown, place.model.setting
+    shown, options = place.shown, place.model.options
     reasons = list(dict.fromkeys(fit.doubt for fit in fits if fit.doubt))
     row: dict[str, Any] = dict.fromkeys(MEASURES, math.nan)
     row |= {"scenario": name, "rated_flow": duty.flow, "rated_head": duty.head, "trim": trim}
     try:
-        untrimmed = place.run(**hardest.full.pump)
+        untrimmed = place.run(hardest.full.pump)
         row |= {"flow": untrimmed.flow, "head": untrimmed.head}
     except SolveError as error:
         reasons.append(f"the network has no answer with it ({error})")
-    smallest = pump.get("min_trim", PUMP.fields["min_trim"].default)
+    smallest = pump.min_trim
     if trimmed is None or trim > 1 + 1e-9:
         gives = max(hardest.full.head(duty.flow), 0.0)
         reasons.append(f"too small: it gives {shown.text('head', gives)} of the {shown.text('head', duty.head)} needed")
@@ -117,9 +116,9 @@ def _candidate(cases: list[Case], pump: Values) -> dict[str, Any]:
         reasons.append(f"too large: it would need a trim to {_percent_beside(trim, smallest)}, below {smallest:.0%}")
     else:
         efficiency, share = trimmed.efficiency(duty.flow), duty.flow / trimmed.best_flow
-        power = place.layout.medium.weight * duty.flow * duty.head / efficiency
+        power = place.liquid.weight * duty.flow * duty.head / efficiency
         row |= {"efficiency": efficiency, "shaft_power": power, "bep_fraction": share}
-        least, most = option("options", "min_bep_fraction"), option("options", "max_bep_fraction")
+        least, most = options.min_bep_fraction, options.max_bep_fraction
         if not trimmed.flow_range[0] <= duty.flow <= trimmed.flow_range[1]:
             reasons.append("the duty is off its curve")
         elif share < least or share > most:
@@ -131,11 +130,11 @@ def _candidate(cases: list[Case], pump: Values) -> dict[str, Any]:
     return row | {"suitable": not reasons, "reason": "; ".join(reasons)}
 
 
-def _require_sound_curves(model: Model, catalogue: object, candidates: dict[str, Values]) -> None:
+def _require_sound_curves(model: Model, catalogue: object, candidates: dict[str, Pump]) -> None:
     if problems := [
-        f"{catalogue}: {model.label('pumps', name)}: {mistake}"
+        f"{catalogue}: {model.label(Pump.plural, name)}: {mistake}"
         for name, pump in candidates.items()
-        for mistake in curve_mistakes(model.medium, "pumps", pump)
+        for mistake in curve_mistakes(model.medium, pump)
     ]:
         raise InputError(*problems)
 

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.pump import Pump
+from netsolve.elements.pump.curves import PumpCurves
 from netsolve.errors import InputError, SolveError
 from netsolve.model.changes import in_scenario
 from netsolve.model.display import Display
 from netsolve.model.model import Model
-from netsolve.model.pump_curves import PumpCurves
 from netsolve.network import Network, model_of
 from netsolve.results.result import frame_of
+from netsolve.schema.compound import Series
 from netsolve.schema.fields import Choice
 from netsolve.schema.quantities import Quantity
-from netsolve.schema.tables import Series
 from netsolve.studies.arguments import argument, chosen
 from netsolve.studies.sizing.duty import Duty, PumpInPlace
 
@@ -27,7 +29,9 @@ TRICKLE = 1e-10  # m³/s: enough to open check valves and reach the sprinklers, 
 
 
 def _names(model: Model, pumps: str | Sequence[str] | None) -> list[str]:
-    names = [chosen(model, "pumps", name) for name in ([pumps] if pumps is None or isinstance(pumps, str) else pumps)]
+    names = [
+        chosen(model, Pump.plural, name) for name in ([pumps] if pumps is None or isinstance(pumps, str) else pumps)
+    ]
     if not names or len(set(names)) < len(names):
         raise InputError("List at least one pump, and each only once.")
     return names
@@ -51,7 +55,7 @@ def system_points(place: PumpInPlace, flows: Iterable[float], duty: Duty | None)
 
 
 def usual_flows(place: PumpInPlace, duty: Duty | None) -> list[float]:
-    curves = PumpCurves(place.running(), place.layout.medium)
+    curves = PumpCurves(place.running(), place.liquid)
     most = max(
         curves.flow_range[1] if curves.curve else 0.0, (1.2 if curves.curve else 1.5) * duty.flow if duty else 0.0
     )
@@ -101,13 +105,11 @@ def system_curve(
     if not partners:
         return frame_of(system_points(place, totals, duty), MEASURES, Display(model))
     points: dict[str, list[float]] = {"flow": totals, "head": [], "npsha": []}
-    rows = [place.layout.link_index[name] - place.layout.spans["pumps"].start for name in (first, *sharing)]
+    rows = [place.layout.link_index[name] - place.layout.spans[Pump].start for name in (first, *sharing)]
     for total in totals:
         each = max(total / len(rows), TRICKLE)
-        ends = {name: {key: model.tables["pumps"][name][key] for key in ("from", "to")} for name in partners}
-        place.steady.change(
-            {("pumps", name): ends[name] | ({"flow": each} if sharing else {"head": 0.0}) for name in partners}
-        )
+        for name in partners:
+            place.put(name, Pump(flow=each) if sharing else Pump(head=0.0))
         pumps = place.at_flow(each).frames.pumps
         points["head"].append(float(pumps.head[rows].mean()))
         points["npsha"].append(float(pumps.npsha[rows].min()))
@@ -136,10 +138,10 @@ def combined_curve(
     model = in_scenario(model_of(network), scenario)
     each = []
     for name in _names(model, pumps):
-        pump = model.tables["pumps"][name]
-        if "curve" not in pump:
-            raise InputError(f"{model.located('pumps', name)} has no curve to combine. Give it one.")
-        each.append(PumpCurves(pump | {"speed": pump.get("speed") or 1.0}, model.medium))
+        pump = model.of(Pump)[name]
+        if not pump.curve:
+            raise InputError(f"{model.located(Pump.plural, name)} has no curve to combine. Give it one.")
+        each.append(PumpCurves(replace(pump, speed=pump.speed or 1.0), model.medium.liquid))
     if argument(model, "arrangement", arrangement, ARRANGEMENT) == "series":
         flows = list(np.linspace(0, min(curves.flow_range[1] for curves in each), 2 * POINTS))
         heads = [sum(curves.head(flow) for curves in each) for flow in flows]

@@ -13,14 +13,14 @@ from netsolve.errors import InputError
 from netsolve.io.tabular.grids import TITLE_AND_UNIT
 from netsolve.model import paths
 from netsolve.model.changes import changed_records
-from netsolve.model.model import Model
+from netsolve.model.model import Model, Place
 from netsolve.model.schema import TABLES
 from netsolve.schema.numerals import Measured, Mistake, split_number
-from netsolve.solver.hydraulics.case_arrays import Place, with_shortcut
+from netsolve.solver.hydraulics.case_arrays import plain_places
 
 
 class Cases(NamedTuple):
-    """A row for each case. The columns that have a shortcut come first."""
+    """A row for each case. The columns that can be written as arrays come first."""
 
     cells: Any
     numbers: Floats  # those first columns in SI
@@ -37,7 +37,7 @@ def prepared(model: Model, table: pd.DataFrame) -> tuple[list[Place], Cases]:
     headers = [_place_and_unit(model, str(header)) for header in table.columns]
     if twice := [place for place, count in Counter(place for place, _ in headers).items() if count > 1]:
         raise InputError(f"The cases have two columns for {paths.path_of(*twice[0])}. Keep one.")
-    quick = with_shortcut(model, [place for place, _ in headers])
+    quick = plain_places(model, [place for place, _ in headers])
     order = sorted(range(len(headers)), key=lambda n: headers[n][0] not in quick)
     places, cells = [headers[n][0] for n in order], np.empty(table.shape, dtype=object)
     numbers = np.empty((len(table), len(quick)))
@@ -73,7 +73,7 @@ def _in_si(model: Model, place: Place, cell: Any) -> float:
     """NaN for a cell that is wrong, or whose meaning depends on the fluid."""
     table, name, key = place
     with suppress(Mistake):
-        value = TABLES[table].field_for(key, model.tables[table][name]).read(cell, model.notation())
+        value = TABLES[table].field_for(key, model.tables[table][name].given).read(cell, model.notation())
         return value if type(value) is float else np.nan
     return np.nan
 

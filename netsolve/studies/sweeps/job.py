@@ -6,18 +6,19 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from netsolve.compiled import Floats
 from netsolve.errors import InputError, NetsolveError, SolveError
 from netsolve.model import paths
 from netsolve.model.changes import changed_records
 from netsolve.model.display import Display
-from netsolve.model.model import Model
+from netsolve.model.model import Model, Place, Records
 from netsolve.results.frames import Frames
 from netsolve.results.outputs import Output
 from netsolve.results.warnings import notices_of
 from netsolve.schema.units import Unit
 from netsolve.solver.answer import Answer
 from netsolve.solver.hydraulics.batches import batch_size, solve_batch, suits_batches
-from netsolve.solver.hydraulics.case_arrays import Place, Shortcut
+from netsolve.solver.hydraulics.case_arrays import CaseArrays
 from netsolve.studies.steady import Steady
 from netsolve.studies.sweeps.cases import Cases
 
@@ -35,18 +36,18 @@ class Worker:
 
     def __init__(self, job: "Job", steady: Steady) -> None:
         self.job, self.steady, self.shown = job, steady, Display(steady.model, job.units)
-        self.shortcut = Shortcut(steady.system, job.places[: job.quick])
+        self.arrays = CaseArrays(steady.system, job.places[: job.quick])
         try:
-            released = steady.solve(keep=False).convergence.forced_open
+            forced_open = steady.solve(keep=False).convergence.forced_open
         except SolveError:  # the cases may be there to mend just that
-            steady.system.warm, released = False, set()
+            forced_open = set()
         self.start = steady.system.saved_start()
         controller = steady.controller
-        switches_on_answer = controller.on_pressure or (controller.rules and not controller.like_epanet)
+        switches_on_answer = controller.on_pressure or controller.rules_act_on_answer
         self.batching = (
             job.worth_batches
-            and not (released or switches_on_answer or steady.method != "newton" or job.quick < len(job.places))
-            and suits_batches(steady.system, self.shortcut)
+            and not (forced_open or switches_on_answer or steady.method != "newton" or job.quick < len(job.places))
+            and suits_batches(steady.system, self.arrays)
         )
         self.reads_pipes = job.with_warnings or any(output.frame not in ("nodes", "links") for output in job.outputs)
 
@@ -56,12 +57,22 @@ class Worker:
             system, plain = self.steady.system, np.flatnonzero(cases.plain)
             for first in range(0, plain.size, size := batch_size(system)):
                 rows = plain[first : first + size]
-                answers = solve_batch(system, self.start, self.shortcut, cases.numbers[rows])
+                answers = solve_batch(system, self.start, self.arrays, cases.numbers[rows])
                 for n, answer in zip(rows.tolist(), answers, strict=True):
                     if answer and self.reads_pipes:
-                        self.shortcut.write(system, cases.numbers[n])
+                        self.steady.change(self._plain_records(cases.numbers[n]))
+                        system.refresh()
                     outcomes[n] = answer and self._read(answer)
         return [outcome or self._alone(cases.part(slice(n, n + 1))) for n, outcome in enumerate(outcomes)]
+
+    def _plain_records(self, numbers: Floats) -> Records:
+        """Of a case whose first columns are known to be valid."""
+        records: Records = {}
+        for (table, name, key), number in zip(self.job.places, numbers.tolist(), strict=False):
+            records[table, name] = records.get((table, name), self.job.model.tables[table][name]).overlaid(
+                {key: number}
+            )
+        return records
 
     def _alone(self, case: Cases) -> Outcome:
         job, steady, first = self.job, self.steady, self.job.quick * bool(case.plain[0])
@@ -71,7 +82,7 @@ class Worker:
                     raise InputError(f"{paths.path_of(*blank[0])} has no value in this case. Give it one.")
                 steady.change(changed_records(job.model, changes))
             if first:
-                self.shortcut.write(steady.system, case.numbers[0])
+                steady.change(self._plain_records(case.numbers[0]))
             steady.system.start_from(self.start)
             return self._read(steady.solve(keep=False))
         except NetsolveError as error:
@@ -108,7 +119,7 @@ class Job:
         self.method, self.places, self.quick = steady.method, places, cases.numbers.shape[1]
         self.worth_batches = len(cases.plain) >= WORTH_BATCHES
         self.outputs, self.with_warnings, self.units = outputs, with_warnings, units
-        self._spare, self._own, self._first = [steady], threading.local(), steady.system
+        self._spare, self._own, self._first = [steady], threading.local(), steady.system.topology
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if not key.startswith("_")}

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.layout import Layout
 from netsolve.errors import InputError
 from netsolve.model.changes import one_case
 from netsolve.model.display import Display, UnitChoice
 from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
 from netsolve.results.outputs import Output, merged, output_at
-from netsolve.solver.layout import Layout
 from netsolve.studies.steady import Steady
 from netsolve.studies.sweeps.cases import Cases, prepared
 from netsolve.studies.sweeps.cluster import on_cluster, threads_of

@@ -1,0 +1,53 @@
+"""The numbers in which an element states its law to compiled code."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+FLOW_TOLERANCE = 1e-8  # m³/s, or a gas's kg/s: to which every answer keeps continuity
+HEAD_TOLERANCE = 1e-5  # of potential: to which it keeps every law
+
+Rows = NDArray[np.void]
+Row = Any  # of such an array
+
+# Laws beyond a conduit's own.
+CONDUIT, POWER_LAW, PUMP_CURVE, CONSTANT_POWER, LOSS_CURVE, BREAKER, FORCED_DROP, K_BY_REYNOLDS, COMPRESSOR = range(9)
+# How a gas turns that loss into pressures.
+INCOMPRESSIBLE, GAS_LINE, GAS_VALVE = range(3)
+# What a regulating branch holds at its target.
+NOTHING, HOLDS_TO, HOLDS_FROM = range(3)
+# Modes: which equation is in force on a branch. From AT_LOWER on, the flow is fixed and the heads are free.
+# EQUALISING is a shut branch that gives its head to a part that has no other.
+OPEN, HOLDING, CHOKED, BACKWARD, CHOKED_BACKWARD, EQUALISING, AT_LOWER, AT_UPPER, STUCK = range(9)
+
+DEVICE = np.dtype(
+    [
+        ("law", "i2"),
+        ("gas_law", "i1"),
+        ("holds", "i1"),
+        ("forced_open", "?"),  # a sustaining valve that the check has found unable to hold its setting
+        ("humped", "?"),  # its head rises with its flow somewhere,
+        ("level", "?"),  # or stays the same over a range of flows
+        ("first_piece", "i4"),  # its curve is Laws.pieces[first_piece:last_piece]
+        ("last_piece", "i4"),
+        ("offset", "f8"),  # loss at zero flow
+        ("head_scale", "f8"),
+        ("flow_scale", "f8"),
+        ("exponent", "f8"),
+        ("kinetic", "f8"),  # velocity head at a boundary, per unit of κq²
+        ("lower", "f8"),  # limits of the flow
+        ("upper", "f8"),
+        ("target", "f8"),  # head that it holds
+        ("deadband", "f8"),  # head that it takes before anything flows, in either direction
+        ("recovery", "f8"),  # FL² of a valve that can choke, else 0
+        ("flash_from", "f8"),  # head at which the liquid flashes in the valve, from either side
+        ("flash_to", "f8"),
+        ("rise", "f8"),  # 2gΔz·M/RT, for a gas
+        ("area", "f8"),  # in which a gas chokes
+        ("choking_ratio", "f8"),  # Δp/p₁ at which it chokes in a valve
+    ],
+    align=True,
+)
+# The legs are the two of the run, then the branch. `inward` is 1 where positive flow enters the tee, else −1.
+TEE = np.dtype([("leg", "i8", 3), ("inward", "f8", 3), ("area", "f8", 3)], align=True)

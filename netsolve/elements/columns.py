@@ -1,0 +1,189 @@
+"""The columns of the node and link frames, as SI arrays that are worked out when first read."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from netsolve.compiled import Floats
+from netsolve.elements.kind import CLOSED, OPEN, Link
+from netsolve.elements.layout import Layout
+from netsolve.elements.outlets import CONSUMER, EMITTER, LEAK
+from netsolve.fluids.medium import Properties
+from netsolve.physics.friction import TURBULENT_FROM, kinetic_factor
+
+if TYPE_CHECKING:
+    from netsolve.solver.answer import Answer
+
+ATTRIBUTES = {"from": "start", "to": "end"}
+
+
+class Columns:
+    """A frame. `MEASURES` lists its columns, with "" for those that have no unit. Each is a property."""
+
+    MEASURES: ClassVar[dict[str, str]]
+
+    @property
+    def names(self) -> list[str]:
+        raise NotImplementedError
+
+    def column(self, name: str) -> Any:
+        return getattr(self, ATTRIBUTES.get(name, name))
+
+    @classmethod
+    def lacking(cls) -> list[str]:
+        """The columns that it lists and does not work out."""
+        return [name for name in cls.MEASURES if not hasattr(cls, ATTRIBUTES.get(name, name))]
+
+
+def velocity_head(layout: Layout, velocity: Any, reynolds: Any) -> Any:
+    """κV²/2g."""
+    laminar_to = layout.model.options.friction_law.laminar_to
+    kappa = np.where(reynolds <= laminar_to, 2.0, 1.0)
+    for i in np.flatnonzero((reynolds > laminar_to) & (reynolds < TURBULENT_FROM)):
+        kappa[i] = kinetic_factor(reynolds[i], laminar_to)[0]
+    return kappa * velocity**2 / (2 * layout.medium.gravity)
+
+
+class Nodes(Columns):
+    MEASURES: ClassVar = {
+        "kind": "", "elevation": "elevation", "head": "head", "pressure": "gauge", "demand": "flow",
+        "unmet_demand": "flow", "emitter_flow": "flow", "leakage": "flow",
+    }  # fmt: skip
+
+    def __init__(self, answer: Answer) -> None:
+        self.answer, self.layout = answer, answer.layout
+
+    @property
+    def names(self) -> list[str]:
+        return self.layout.nodes
+
+    @property
+    def elevation(self) -> Floats:
+        return self.layout.elevation
+
+    @cached_property
+    def kind(self) -> list[str]:
+        return [node.noun for node in self.layout.node_records]
+
+    @cached_property
+    def potential(self) -> Floats:
+        """What the solver found: the head, except that at a boundary it is static."""
+        potential = self.answer.potential_by_point.take(self.answer.point[:-1])
+        potential[self.answer.isolated] = np.nan
+        return potential
+
+    @cached_property
+    def head(self) -> Floats:
+        layout, head = self.layout, self.potential.copy()
+        for k in layout.links_at_static_nodes():
+            if areas := layout.link_records[k].end_areas():
+                for node, area in zip((layout.start[k], layout.end[k]), areas, strict=True):
+                    if layout.node_records[node].is_static:
+                        velocity = np.abs(self.answer.flow[[k]]) / area
+                        diameter = layout.bores.diameter[k] * (area / layout.bores.area[k]) ** 0.5
+                        reynolds = velocity * diameter / layout.liquid_in(k).kinematic_viscosity
+                        head[node] += velocity_head(layout, velocity, reynolds)[0]
+        return head
+
+    @cached_property
+    def pressure(self) -> Floats:
+        return self.layout.medium.gauge(self.elevation, self.potential)
+
+    def _outflow(self, kind: int) -> Floats:
+        outlets, flow = self.answer.outlets, self.answer.flow[len(self.layout.links) :]
+        return np.bincount(outlets.node, flow * (outlets.kind == kind), len(self.names)).astype(float)
+
+    @cached_property
+    def emitter_flow(self) -> Floats:
+        return self._outflow(EMITTER)
+
+    @cached_property
+    def leakage(self) -> Floats:
+        return self._outflow(LEAK)
+
+    @cached_property
+    def unmet_demand(self) -> Floats:
+        answer, junctions = self.answer, slice(self.layout.free)
+        unmet = np.zeros(len(self.names))
+        consumers = answer.outlets.node[: answer.outlets.consumers]
+        unmet[consumers] = np.maximum(answer.requested[consumers], 0.0) - self._outflow(CONSUMER)[consumers]
+        unmet[junctions] = np.where(answer.isolated[junctions], answer.requested, unmet[junctions])
+        return unmet
+
+    @cached_property
+    def demand(self) -> Floats:
+        layout, junctions, count = self.layout, slice(self.layout.free), len(self.names)
+        flow = self.answer.flow[: len(layout.links)] * layout.relative_density
+        demand = (np.bincount(layout.end, flow, count) - np.bincount(layout.start, flow, count)).astype(float)
+        demand[junctions] = self.answer.requested + (self.emitter_flow + self.leakage - self.unmet_demand)[junctions]
+        return demand
+
+
+class Links(Columns):
+    MEASURES: ClassVar = {
+        "kind": "", "from": "", "to": "", "flow": "flow", "mass_flow": "mass_flow", "head_loss": "head",
+        "pressure_drop": "pressure", "pressure_loss": "pressure", "status": "",
+    }  # fmt: skip
+
+    def __init__(self, nodes: Nodes, kind: type[Link] | None = None) -> None:
+        """Of one kind, or of all links."""
+        self.nodes, self.answer, self.layout, self.medium = nodes, nodes.answer, nodes.layout, nodes.layout.medium
+        self.rows = self.layout.spans[kind] if kind else slice(0, len(self.layout.links))
+        self.from_node, self.to_node = self.layout.start[self.rows], self.layout.end[self.rows]
+        self.records: list[Any] = self.layout.link_records[self.rows] if kind else self.layout.link_records
+
+    @cached_property
+    def names(self) -> list[str]:
+        return self.layout.links[self.rows]
+
+    @cached_property
+    def fluid(self) -> Properties:
+        return Properties(*(column[self.rows] for column in self.layout.in_links))
+
+    @cached_property
+    def kind(self) -> list[str]:
+        return [link.noun for link in self.records]
+
+    @cached_property
+    def start(self) -> list[str]:
+        return [self.layout.nodes[i] for i in self.from_node.tolist()]
+
+    @cached_property
+    def end(self) -> list[str]:
+        return [self.layout.nodes[i] for i in self.to_node.tolist()]
+
+    @cached_property
+    def flow(self) -> Floats:
+        return self.answer.flow[self.rows]
+
+    @cached_property
+    def mass_flow(self) -> Floats:
+        return self.flow * self.fluid.mass_per_flow
+
+    @cached_property
+    def head_loss(self) -> Floats:
+        return self.nodes.head[self.from_node] - self.nodes.head[self.to_node]
+
+    @cached_property
+    def pressure_drop(self) -> Floats:
+        return self.nodes.pressure[self.from_node] - self.nodes.pressure[self.to_node]
+
+    @cached_property
+    def pressure_loss(self) -> Floats:
+        return self.head_loss * self.medium.liquid.weight
+
+    @cached_property
+    def status(self) -> list[str]:
+        answer, layout, first = self.answer, self.layout, self.rows.start
+        status = [OPEN] * self.flow.size
+        doubtful = (self.flow == 0) | layout.links_where(lambda kind: not kind.is_line)[self.rows]
+        for k in (np.flatnonzero(doubtful) + first).tolist():
+            link = layout.link_records[k]
+            # A link among cut-off nodes is held at zero flow too, but nothing has closed it.
+            cut_off = answer.isolated[layout.start[k]] and answer.isolated[layout.end[k]]
+            if not cut_off or link.adds_head or link.status == CLOSED:
+                status[k - first] = link.status_in(layout, k, answer.mode[k], answer.flow[k])
+        return status

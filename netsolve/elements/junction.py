@@ -1,0 +1,122 @@
+"""A junction, with its demands, its emitter, and the tee that it may be."""
+
+from collections.abc import Iterator
+
+from netsolve.elements.inp import Draft, number
+from netsolve.elements.kind import PLAIN, Node
+from netsolve.elements.layout import Layout
+from netsolve.elements.outlets import CONSUMER, EMITTER, Outlet, PressureDriven
+from netsolve.fluids.fluid import LIQUID
+from netsolve.fluids.medium import Medium
+from netsolve.schema.compound import Series
+from netsolve.schema.fields import Flag, Number, Text
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Amount, Quantity, gauge, number_of, rate
+from netsolve.schema.records import Affects, Record, key
+
+
+class Demand(Record):
+    """One of a junction's further demands."""
+
+    demand: Amount = key(rate("Drawn off here.", required=True))
+    pattern: str | None = key(Text("The pattern that multiplies it."))
+    category: str | None = key(Text("Free text."))
+
+
+class Emitter(Record):
+    """A sprinkler or nozzle that discharges to the air."""
+
+    k_factor: float | None = key(Quantity('Such as "80 L/min/bar^0.5".', measure="k_factor", above=0))
+    flow: Amount | None = key(rate("Or: the flow at `pressure`.", above=0))
+    pressure: Amount | None = key(gauge("The pressure at which it gives `flow`.", above=0, also=("length",)))
+    exponent: float = key(Number("Flow rises as pressure to this power.", 0.5, least=0.05, most=10))
+    backflow: bool = key(Flag("Whether suction draws liquid in.", False))
+    alternatives = ((("k_factor",), ("flow", "pressure", "exponent")),)
+
+    def check(self) -> None:
+        if self.k_factor is None:
+            self.needs("Without a k_factor it", "flow", "pressure")
+
+    def rating(self, medium: Medium) -> tuple[float, float]:
+        """A flow, and the gauge pressure that gives it."""
+        if self.flow is None or self.pressure is None:
+            return self.k_factor or 0.0, 1.0
+        return medium.flow(self.flow), medium.pressure(self.pressure)
+
+
+class Tee(Record):
+    """Makes a junction of three links a square tee."""
+
+    branch: str = key(Text("The link on the side leg.", required=True))
+
+
+class Junction(Node):
+    """A point where links meet."""
+
+    noun, plural = "junction", "junctions"
+    symbol = PLAIN
+    usual_keys = "elevation demand"
+    checks = ()  # those on supply and pressure cover every node
+
+    demand: Amount = key(rate("Drawn off here; negative is a supply.", default=0.0))
+    pattern: str | None = key(Text("The pattern that multiplies `demand`."))
+    demands: tuple[Demand, ...] = key(
+        Series("Further demands, each with its own pattern.", item=Demand.table), affects=Affects.TOPOLOGY
+    )
+    pressure_driven: PressureDriven | None = key(
+        PressureDriven.table, affects=Affects.TOPOLOGY, phase=LIQUID, by_fluid=True
+    )
+    emitter: Emitter | None = key(Emitter.table, affects=Affects.TOPOLOGY, phase=LIQUID, by_fluid=True)
+    tee: Tee | None = key(Tee.table, affects=Affects.TOPOLOGY)
+    min_pressure: Amount | None = key(
+        gauge("Pumps are sized to keep it, and less gets a warning.", also=("length",)), affects=Affects.NOTHING
+    )
+
+    def check(self) -> None:
+        if self.tee and (number_of(self.demand) or "demands" in self.given or self.emitter):
+            raise Mistake("A tee cannot also have a demand or an emitter. Put those on a junction of their own.", "tee")
+
+    def fluid_mistakes(self, medium: Medium) -> Iterator[Mistake]:
+        if self.emitter and self.emitter.rating(medium)[1] <= 0:
+            text = "The emitter's pressure must be above the atmosphere's. Check whether it is gauge."
+            yield Mistake(text, "emitter")
+        if self.pressure_driven:
+            yield from self.pressure_driven.fluid_mistakes(medium)
+
+    @property
+    def load_pattern(self) -> str | None:
+        return self.pattern
+
+    def load(self, medium: Medium) -> float:
+        return medium.flow(self.demand)
+
+    @classmethod
+    def outlets(cls, layout: Layout) -> list[Outlet]:
+        everywhere, found = layout.model.options.pressure_driven, []
+        for i, junction in layout.each(cls):
+            if limits := junction.pressure_driven or everywhere:
+                least, enough = map(layout.medium.liquid.pressure_head, (limits.minimum, limits.required))
+                found.append(Outlet(i, CONSUMER, 1.0, enough - least, limits.exponent, least))
+            if emitter := junction.emitter:
+                flow, pressure = emitter.rating(layout.medium)
+                head = pressure / layout.medium.liquid.weight
+                found.append(Outlet(i, EMITTER, flow, head, emitter.exponent, 0.0, emitter.backflow))
+        return found
+
+    def to_inp(self, draft: Draft, name: str) -> None:
+        scales, medium, quoted = draft.scales, draft.medium, draft.name(self.plural, name)
+        own = [number(self.load(medium), scales.flow), self.pattern] if "demand" in self.given else []
+        draft.row("JUNCTIONS", quoted, number(self.elevation, scales.length), *own, comment=self.notes)
+        if own and self.demands:  # there, the rows of [DEMANDS] replace a junction's own
+            draft.row("DEMANDS", quoted, *own)
+        for each in self.demands:
+            demand = number(medium.flow(each.demand), scales.flow)
+            draft.row("DEMANDS", quoted, demand, each.pattern, comment=each.category)
+        if self.emitter:
+            flow, pressure = self.emitter.rating(medium)
+            ratio = float(f"{scales.emitter_pressure / pressure:.13g}")
+            draft.row("EMITTERS", quoted, number(flow * ratio**self.emitter.exponent, scales.flow))
+        if self.pressure_driven:
+            why = "EPANET has one pair of pressure limits for all junctions. Move them to [options]."
+            draft.refuse(self.plural, name, why)
+        draft.leave_out(name, self, "elevation demand pattern demands emitter")

@@ -1,0 +1,243 @@
+"""What every kind of element declares. Readers, the solver, results and reports know an element only by this."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+
+import numpy as np
+
+from netsolve.elements import arrays
+from netsolve.elements.inp import Draft, number
+from netsolve.fluids.fluid import GAS, LIQUID
+from netsolve.fluids.medium import GasMedium, Medium
+from netsolve.physics.conduits import CHEZY_MANNING
+from netsolve.schema.compound import Series
+from netsolve.schema.fields import Choice, Number, Text, Values
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Amount, height, number_of
+from netsolve.schema.records import Affects, Record, key
+
+if TYPE_CHECKING:
+    from netsolve.elements.branches import Branches
+    from netsolve.elements.columns import Links
+    from netsolve.elements.layout import Layout
+    from netsolve.elements.notices import Check
+    from netsolve.elements.outlets import Outlet
+    from netsolve.model.model import Model
+
+OPEN, CLOSED, ACTIVE = "open", "closed", "active"
+USUAL_GAS_DENSITY = 30.0  # times the velocity that a liquid starts from, this gives a gas its first flux
+
+
+class Symbol(NamedTuple):
+    """`outline` is a Matplotlib marker, or corners about the origin that point along the link."""
+
+    outline: str | tuple[tuple[float, float], ...]
+    ringed: bool = False
+
+
+PLAIN = Symbol("")  # a dot for a node, a line for a link
+
+
+class Entry(Record):
+    """A row in any table of a network."""
+
+    def mistakes(self, model: Model) -> Iterator[Mistake]:
+        """What it gets wrong about the rest of its network."""
+        yield from ()
+
+    def fluid_mistakes(self, medium: Medium) -> Iterator[Mistake]:
+        """What is wrong with its `by_fluid` keys in this fluid."""
+        yield from ()
+
+    def derived(self) -> Values:
+        """The keys that it leaves out because it gives an alternative, from which they follow."""
+        return {}
+
+
+def pressure_mistakes(medium: Medium, name: str, pressure: Amount | None) -> Iterator[Mistake]:
+    """A gauge pressure at which the fluid cannot be."""
+    if pressure is None:
+        return
+    absolute = medium.pressure(pressure) + medium.atmosphere
+    if absolute < 0 or (absolute == 0 and isinstance(medium, GasMedium)):
+        text = f"{name} is {absolute / 1e5:.4g} bara, and must be above absolute zero. Check whether it is gauge."
+        yield Mistake(text, name)
+    elif isinstance(medium, GasMedium) and absolute > medium.gas.highest_pressure:
+        limit = f"at its temperature the limit is {medium.gas.highest_pressure / 1e5:.4g} bara"
+        yield Mistake(f"{medium.gas.name} is not a gas at this {name}: {limit}. Check both.", name)
+
+
+class Element(Entry):
+    """A node or a link. A class variable without a value here is a part that each kind must give."""
+
+    noun: ClassVar[str]
+    plural: ClassVar[str]  # the name of its table
+    symbol: ClassVar[Symbol]
+    usual_keys: ClassVar[str]  # the columns that a blank workbook offers
+    checks: ClassVar[tuple[Check, ...]]  # its warnings
+    phases: ClassVar[tuple[str, ...]] = (LIQUID, GAS)
+    in_other_phase: ClassVar[str] = ""  # what to use there instead
+
+    tag: str | None = key(Text("A category of your own."), affects=Affects.NOTHING, last=True)
+    notes: str | None = key(Text("Free text."), affects=Affects.NOTHING, last=True)
+
+    def to_inp(self, draft: Draft, name: str) -> None:
+        """Write its rows of an EPANET file, or refuse it."""
+        raise NotImplementedError
+
+    @classmethod
+    def outlets(cls, layout: Layout) -> list[Outlet]:
+        """The outflows, of all elements of this kind, that depend on pressure."""
+        return []
+
+
+class Node(Element):
+    """A point of the network."""
+
+    fixes_head: ClassVar[bool] = False
+    is_static: ClassVar[bool] = False  # its pressure is that of moving fluid, without the velocity head
+    usually_affects = Affects.LOADS
+
+    elevation: float = key(height("Height above the datum.", default=0.0), affects=Affects.LOADS | Affects.NEIGHBOURS)
+    x: float | None = key(Number("Position in the drawing."), affects=Affects.NOTHING, last=True)
+    y: float | None = key(Number("Position in the drawing."), affects=Affects.NOTHING, last=True)
+
+    @property
+    def position(self) -> tuple[float, float]:
+        """In the drawing; NaN where it has none."""
+        return math.nan if self.x is None else self.x, math.nan if self.y is None else self.y
+
+    @property
+    def depth(self) -> float:
+        """Of the liquid above `elevation`."""
+        return 0.0
+
+    @property
+    def load_pattern(self) -> str | None:
+        """The pattern that multiplies its `load`."""
+        return None
+
+    def load(self, medium: Medium) -> float:
+        """The potential that it fixes, without `depth`; or else the flow that it draws."""
+        raise NotImplementedError
+
+
+class Link(Element):
+    """A way between two nodes."""
+
+    columns: ClassVar[Mapping[str, type[Links]]]  # by phase, if it has a frame of its own; else empty
+    head_part: ClassVar[str]  # the part of a pump's head under which its loss is booked
+    is_line: ClassVar[bool] = False  # it has a wall, and no state but open or closed
+    adds_head: ClassVar[bool] = False
+    switchable: ClassVar[tuple[str, ...]] = ()  # the keys, beside status, that a control may set
+    usually_affects = Affects.COEFFICIENTS | Affects.LIMITS
+
+    start: str = key(
+        Text("The node that positive flow leaves.", required=True), spelled="from", affects=Affects.TOPOLOGY
+    )
+    end: str = key(Text("The node that positive flow enters.", required=True), spelled="to", affects=Affects.TOPOLOGY)
+    status: str = key(
+        Choice("A closed link carries nothing.", OPEN, words=(OPEN, CLOSED)), affects=usually_affects, last=True
+    )
+    vertices: tuple[tuple[float, float], ...] = key(
+        Series("Corners in the drawing, as [x, y].", item=Series(length=2)), affects=Affects.NOTHING, last=True
+    )
+
+    @classmethod
+    def write(cls, layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
+        """Write the laws of these links, all of this kind, into cleared branches. A large kind does so at once."""
+        for k in rows:
+            link = layout.link_records[k]
+            link.write_branch(layout, branches, k)
+            if link.status == CLOSED:
+                branches.shut(k)
+
+    def write_branch(self, layout: Layout, branches: Branches, k: int) -> None:
+        """Write its law in the fluid that it holds: a liquid's loss of head, or a gas's ρ²·h."""
+        raise NotImplementedError
+
+    @classmethod
+    def write_gas(cls, layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
+        """Say how a gas turns those losses into pressures. By default it expands as in a line."""
+        layout.bores.throat[rows] = [layout.link_records[k].throat_area() for k in rows]
+        branches.set_device(rows, gas_law=arrays.GAS_LINE, area=layout.bores.throat[rows])
+        cls.write_gas_column(layout, branches, rows)
+
+    @staticmethod
+    def write_gas_column(layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
+        assert isinstance(layout.medium, GasMedium)
+        climb = layout.elevation[layout.end[rows]] - layout.elevation[layout.start[rows]]
+        branches.set_device(rows, rise=2 * layout.medium.gravity * climb / layout.medium.ideal_speed_squared)
+        branches.typical_flow[rows] *= np.where(layout.bores.area[rows] > 0, USUAL_GAS_DENSITY, 1.0)
+
+    @classmethod
+    def wall_formula(cls, model: Model) -> int:
+        """Without a wall any formula gives nothing, and this one costs least."""
+        return CHEZY_MANNING
+
+    def end_areas(self) -> tuple[float, float] | None:
+        """The flow area at its start and its end, if it has a bore."""
+        return None
+
+    def throat_area(self) -> float:
+        """Where a gas chokes first."""
+        return min(self.end_areas() or [math.inf])
+
+    @property
+    def is_off(self) -> bool:
+        return self.status == CLOSED
+
+    def duty(self) -> tuple[object, ...]:
+        """What of it a command can change, such that equal duties behave alike."""
+        if self.is_off:
+            return (CLOSED,)
+        return self.status, *(getattr(self, name) for name in self.switchable)
+
+    def commanded(self, command: Mapping[str, Any], as_written: Self, full_speed: bool) -> Self:
+        """After a control's command. A speed or a setting puts a link into service."""
+        return self.overlaid({"status": OPEN, **command})
+
+    def observed(self, name: str, medium: Medium) -> float:
+        """One of its `switchable` keys as a rule sees it."""
+        return float(getattr(self, name)) * (self.status != CLOSED)
+
+    def status_in(self, layout: Layout, k: int, mode: int, flow: float) -> str:
+        """Its status in an answer, as link `k`."""
+        return CLOSED if flow == 0 and mode >= arrays.AT_LOWER else OPEN
+
+    def tie(self, links: Links, k: int) -> tuple[bool, bool]:
+        """Whether, in this answer, it keeps the head at its start and at its end whatever its flow.
+
+        If both, it keeps only their difference.
+        """
+        return False, False
+
+    def inp_command(self, draft: Draft, name: str, command: Mapping[str, Any]) -> str:
+        """The word or number by which EPANET gives it this command. Raises Mistake if there is none."""
+        return "CLOSED" if command.get("status") == CLOSED else "OPEN"
+
+    def inp_setting(self, draft: Draft, name: str, value: Amount) -> str:
+        """The value of one of its `switchable` keys, in EPANET's units."""
+        return number(number_of(value))
+
+
+def missing_parts(kind: type[Element]) -> list[str]:
+    """What a kind has failed to declare."""
+    parts = ["noun", "plural", "symbol", "usual_keys", "checks"] + ["columns", "head_part"] * issubclass(kind, Link)
+    missing = [part for part in parts if not hasattr(kind, part)]
+    missing += ["to_inp"] * (kind.to_inp is Element.to_inp)
+    missing += [
+        f"key {name}" for name in getattr(kind, "usual_keys", "").split() if name.partition(".")[0] not in kind.keys
+    ]
+    if issubclass(kind, Node):
+        missing += ["load"] * (kind.load is Node.load)
+    if issubclass(kind, Link):
+        writes = any(vars(base).keys() & {"write", "write_branch"} for base in kind.__mro__[: kind.__mro__.index(Link)])
+        missing += ["write_branch"] * (not writes)
+        frames = getattr(kind, "columns", {})
+        missing += [f"{phase} columns" for phase in kind.phases if frames and phase not in frames]
+        missing += [f"column {name}" for frame in frames.values() for name in frame.lacking()]
+    return missing

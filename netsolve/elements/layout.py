@@ -1,0 +1,121 @@
+"""A network by number instead of by name: what the solver's arrays are made from and the results are read with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from netsolve.compiled import Flags, Floats, Indices
+from netsolve.elements.kind import Element, Link, Node
+from netsolve.fluids.medium import LiquidMedium, Medium, Properties
+from netsolve.schema.conventions import Conventions
+
+if TYPE_CHECKING:
+    from netsolve.model.model import Model
+
+Number = int | np.integer
+Kind = TypeVar("Kind", bound=Element)
+
+
+class Bores(NamedTuple):
+    """The shape of each link; NaN where it has none. K = k + viscous/Re + f·(length/diameter + diameters)."""
+
+    diameter: Floats
+    area: Floats
+    laminar: Floats
+    length: Floats  # with any allowance
+    roughness: Floats
+    fixed_friction: Floats
+    k_forward: Floats
+    k_reverse: Floats
+    viscous: Floats
+    diameters: Floats
+    throat: Floats  # the area in which a gas expands to the speed of sound
+
+
+@dataclass
+class Layout:
+    model: Model
+    medium: Medium
+    habits: Conventions
+    nodes: list[str]
+    links: list[str]
+    node_index: dict[str, int]
+    link_index: dict[str, int]
+    spans: dict[type[Element], slice]  # of each kind, among the nodes or the links
+    free: int  # the nodes before this one have unknown heads
+    node_records: list[Node]
+    link_records: list[Link]  # as they are in force, after any controls
+    start: Indices
+    end: Indices
+    elevation: Floats
+    bores: Bores
+    at_nodes: Properties
+    in_links: Properties
+    uniform: bool  # the fluid is everywhere as `medium` has it
+
+    def copy(self) -> Layout:
+        """A copy whose records and numbers may be changed."""
+        return replace(
+            self,
+            node_records=list(self.node_records),
+            link_records=list(self.link_records),
+            elevation=self.elevation.copy(),
+            bores=Bores(*(column.copy() for column in self.bores)),
+        )
+
+    def rows(self, kind: type[Element]) -> range:
+        return range(self.spans[kind].start, self.spans[kind].stop)
+
+    def records(self, kind: type[Kind]) -> list[Kind]:
+        family: list[Any] = self.node_records if issubclass(kind, Node) else self.link_records
+        return family[self.spans[kind]]
+
+    def each(self, kind: type[Kind]) -> Iterator[tuple[int, Kind]]:
+        """The elements of a kind, each with its number."""
+        return enumerate(self.records(kind), self.spans[kind].start)
+
+    def record(self, kind: type[Kind], number: Number) -> Kind:
+        found = (self.node_records if issubclass(kind, Node) else self.link_records)[number]
+        assert isinstance(found, kind)
+        return found
+
+    def links_where(self, trait: Callable[[type[Link]], bool]) -> Flags:
+        found = np.zeros(len(self.links), dtype=bool)
+        for kind, span in self.spans.items():
+            if issubclass(kind, Link):
+                found[span] = trait(kind)
+        return found
+
+    def links_at_static_nodes(self) -> list[int]:
+        static = [span for kind, span in self.spans.items() if issubclass(kind, Node) and kind.is_static]
+        if all(span.start == span.stop for span in static):
+            return []
+        marked = np.zeros(len(self.nodes), dtype=bool)
+        for span in static:
+            marked[span] = True
+        return np.flatnonzero(marked[self.start] | marked[self.end]).tolist()
+
+    @property
+    def relative_density(self) -> Any:
+        """Of the fluid in each link, against `medium`'s."""
+        return 1.0 if self.uniform else self.in_links.mass_per_flow / self.medium.liquid.density
+
+    def liquid_in(self, k: Number) -> LiquidMedium:
+        """As it is in one link."""
+        if self.uniform:
+            return self.medium.liquid
+        density, viscosity, vapour_pressure = (float(column[k]) for column in self.in_links)
+        return replace(self.medium.liquid, density=density, viscosity=viscosity, vapour_pressure=vapour_pressure)
+
+    def medium_in(self, k: Number) -> Medium:
+        return self.medium if self.uniform else self.liquid_in(k)
+
+    def node_label(self, i: Number) -> str:
+        return self.model.located(self.node_records[i].plural, self.nodes[i])
+
+    def link_label(self, k: Number) -> str:
+        return self.model.located(self.link_records[k].plural, self.links[k])

@@ -1,0 +1,60 @@
+"""One warning, the checks that give them, and the worst few of a kind."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from enum import IntEnum, auto
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from netsolve.compiled import Floats
+
+if TYPE_CHECKING:
+    from netsolve.model.display import Display
+    from netsolve.results.frames import Frames
+
+MOST_OF_A_KIND = 10
+NOTICEABLE = 0.002  # of the largest loss
+NOTICEABLE_PRESSURE = 1.0  # Pa
+
+
+class Notice(NamedTuple):
+    element: str
+    code: str
+    message: str
+
+
+class Subject(IntEnum):
+    """What a check is about, gravest first."""
+
+    SUPPLY = auto()
+    LIMITS = auto()  # of the fluid: boiling, or the speed of sound
+    PRESSURE = auto()
+    MACHINES = auto()
+    CONTROL = auto()
+    RANGES = auto()  # of curves and correlations
+    LINES = auto()
+
+
+class Check(NamedTuple):
+    subject: Subject
+    find: Callable[[Frames, Display], Iterator[Notice]]
+
+
+def weighty(losses: Floats, frames: Frames) -> Floats:
+    """Positive for those losses, in Pa, that are a noticeable share of the largest in any link that adds no head."""
+    passive = frames.layout.links_where(lambda kind: not kind.adds_head)
+    largest = np.nan_to_num(np.abs(frames.links.pressure_loss[passive])).max(initial=0.0)
+    return np.nan_to_num(np.abs(losses)) - max(NOTICEABLE * largest, NOTICEABLE_PRESSURE)
+
+
+def worst_of(
+    code: str, names: list[str], excess: Floats, text: Callable[[int], str], most: int = MOST_OF_A_KIND
+) -> Iterator[Notice]:
+    """Notices where `excess` is positive, worst first. Beyond `most`, the last says how many more there are."""
+    found = np.flatnonzero(excess > 0)
+    worst = found[np.argsort(-excess[found], kind="stable")[:most]].tolist()
+    for i in worst:
+        more = f" {found.size - most} more are like it, but less so." if i == worst[-1] and found.size > most else ""
+        yield Notice(names[i], code, text(i) + more)

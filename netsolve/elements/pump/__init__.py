@@ -1,0 +1,186 @@
+"""A pump: by its duty flow, a fixed head or power, or its curve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+
+from netsolve.elements import arrays
+from netsolve.elements.branches import USUAL_FLOW, Branches
+from netsolve.elements.columns import Links
+from netsolve.elements.inp import POINTS, Draft, number
+from netsolve.elements.kind import CLOSED, Link, Symbol
+from netsolve.elements.layout import Layout
+from netsolve.elements.pump import warnings
+from netsolve.elements.pump.columns import Pumps
+from netsolve.elements.pump.curves import EfficiencyCurve, HeadCurve, PumpCurves
+from netsolve.fluids.fluid import LIQUID
+from netsolve.physics.curves import rises_and_levels
+from netsolve.schema.fields import Flag, Number, Ratio, Text
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Amount, Quantity, lift, rate
+from netsolve.schema.records import key
+
+if TYPE_CHECKING:
+    from netsolve.model.model import Model
+
+USUAL_LIFT = 50.0  # m, from which a constant-power pump starts
+FIRST_SHARE = 0.6  # of the way along its curve, from which any other starts
+
+
+class Pump(Link):
+    """A pump, which never runs backwards."""
+
+    noun, plural = "pump", "pumps"
+    symbol = Symbol(((-0.55, 0.8), (1, 0), (-0.55, -0.8), (-0.55, 0.8)), ringed=True)
+    usual_keys = "from to flow head curve.flow curve.head efficiency speed status"
+    checks = warnings.CHECKS
+    columns: ClassVar = {LIQUID: Pumps}
+    head_part = "other_pumps_head"
+    phases = (LIQUID,)
+    in_other_phase = "Use a compressor."
+    adds_head = True
+    switchable = ("speed",)
+
+    flow: Amount | None = key(rate("A duty flow; the head is solved for.", least=0))
+    head: Amount | None = key(lift("Or: a fixed head.", least=0))
+    hydraulic_power: float | None = key(Quantity("Or: a fixed power.", measure="power", above=0))
+    curve: HeadCurve | None = key(HeadCurve.table, by_fluid=True)
+    efficiency: float | None = key(Ratio("Where no curve gives it.", above=0, most=1))
+    efficiency_curve: EfficiencyCurve | None = key(EfficiencyCurve.table, by_fluid=True)
+    npshr: float | None = key(Quantity("NPSH required, where no curve gives it.", measure="head", least=0))
+    speed: float = key(Ratio("Relative to the rated speed.", 1.0, least=0, most=10))
+    trim: float = key(Ratio("Impeller diameter, relative to the curve's.", 1.0, above=0, most=2))
+    min_speed: float = key(Ratio("The slowest that sizing may ask for.", 0.3, least=0, most=10))
+    max_speed: float = key(Ratio("The fastest that sizing may ask for.", 1.0, above=0, most=10))
+    min_trim: float = key(Ratio("The smallest impeller that sizing may ask for.", 0.8, above=0, most=1))
+    rpm: float | None = key(Number("The rated speed.", above=0))
+    viscosity_correction: bool = key(Flag("Derate the curve by ANSI/HI 9.6.7.", False))
+    pattern: str | None = key(Text("The pattern that sets its speed."))
+    price_per_kwh: float | None = key(Number("Overrides that in [energy].", least=0))
+    price_pattern: str | None = key(Text("Overrides that in [energy]."))
+    alternatives = ((("flow",), ("head",), ("hydraulic_power",), ("curve",)),)
+
+    def check(self) -> None:
+        self.needs_one_of("flow", "head", "hydraulic_power", "curve")
+        if self.viscosity_correction:
+            self.needs("viscosity_correction", "curve", "rpm")
+            if not (self.curve and self.curve.has_best_point):
+                text = "viscosity_correction needs a smooth curve with efficiencies, to find the best point."
+                raise Mistake(text, "curve")
+
+    def mistakes(self, model: Model) -> Iterator[Mistake]:
+        if self.pattern in model.patterns and min(model.patterns[self.pattern].factors) < 0:
+            yield Mistake("Its pattern has a negative speed. Use factors of zero or more.", "pattern")
+
+    def write_branch(self, layout: Layout, branches: Branches, k: int) -> None:
+        """By the affinity laws, flow goes as the scale, head as its square and power as its cube."""
+        liquid = layout.liquid_in(k)
+        running = PumpCurves(self, liquid)
+        scale = running.scale
+        branches.lower[k] = 0.0
+        if scale == 0:
+            branches.shut(k)
+        elif self.flow is not None:
+            branches.lower[k] = branches.upper[k] = liquid.flow(self.flow) * scale
+            branches.typical_flow[k] = branches.upper[k] or USUAL_FLOW
+        elif self.head is not None:
+            gain = liquid.head(self.head) * scale**2
+            branches.set_device(k, law=arrays.POWER_LAW, offset=-gain, flow_scale=1, exponent=2, level=True)
+        elif self.hydraulic_power:
+            head_times_flow = self.hydraulic_power * scale**3 / liquid.weight
+            branches.set_device(k, law=arrays.CONSTANT_POWER, head_scale=head_times_flow)
+            branches.typical_flow[k] = head_times_flow / USUAL_LIFT
+        elif running.power_fit:
+            shutoff, drop, flow, exponent = running.power_fit
+            branches.set_device(k, law=arrays.POWER_LAW, exponent=exponent, offset=-shutoff * scale**2)
+            branches.set_device(k, head_scale=drop * scale**2, flow_scale=flow * scale)
+            branches.typical_flow[k] = flow * scale
+        else:
+            humped, level = rises_and_levels(running.pieces)
+            branches.set_device(k, running.pieces, law=arrays.PUMP_CURVE, humped=humped, level=level)
+            branches.set_device(k, head_scale=scale**2, flow_scale=scale)
+            lowest, highest = running.flow_range
+            branches.typical_flow[k] = lowest + FIRST_SHARE * (highest - lowest)
+
+    @property
+    def is_off(self) -> bool:
+        return self.status == CLOSED or self.speed == 0
+
+    def commanded(self, command: Mapping[str, Any], as_written: Self, full_speed: bool) -> Self:
+        """Opened with no speed, a pump that stands still takes that of its record."""
+        pump = super().commanded(command, as_written, full_speed)
+        if pump.status == CLOSED or "speed" in command or not (full_speed or pump.speed == 0):
+            return pump
+        return pump.overlaid({"speed": 1.0 if full_speed else as_written.speed or 1.0})
+
+    def price(self, model: Model) -> float:
+        """Of a kilowatt-hour; NaN if nothing gives it."""
+        price = model.energy.price_per_kwh if self.price_per_kwh is None else self.price_per_kwh
+        return np.nan if price is None else price
+
+    def tie(self, links: Links, k: int) -> tuple[bool, bool]:
+        level = PumpCurves(self, links.layout.liquid_in(k)).is_level_at(links.flow[k])
+        return level, level
+
+    def to_inp(self, draft: Draft, name: str) -> None:
+        quoted, rated = draft.name(self.plural, name), PumpCurves(replace(self, speed=1.0), draft.medium)
+        try:
+            words = self._inp_duty(draft, name, rated)
+        except Mistake as mistake:
+            return draft.refuse(self.plural, name, str(mistake))
+        words += ["SPEED", number(self.speed)] if "speed" in self.given else []
+        words += ["PATTERN", self.pattern] if self.pattern else []
+        draft.link_row("PUMPS", name, self, *words)
+        if self.status == CLOSED:
+            draft.row("STATUS", quoted, "Closed")
+        if curve := self._inp_efficiency(draft, name, rated):
+            draft.row("ENERGY", "PUMP", quoted, "EFFIC", curve)
+        for word, value in (("PRICE", self.price_per_kwh), ("PATTERN", self.price_pattern)):
+            if value is not None:
+                draft.row("ENERGY", "PUMP", quoted, word, value)
+        if self.curve and self.curve.npshr and self.npshr is None:
+            draft.approximate("npshr is left out", name)
+        written = "curve hydraulic_power speed trim pattern efficiency efficiency_curve viscosity_correction"
+        draft.leave_out(name, self, f"{written} price_per_kwh price_pattern")
+
+    def _inp_duty(self, draft: Draft, name: str, rated: PumpCurves) -> list[str]:
+        scales = draft.scales
+        if self.hydraulic_power:
+            if not scales.us:
+                text = "EPANET 2.3.5, unlike 2.2, takes an SI pump's power as a third more than is written"
+                draft.approximate(text, name)
+            return ["POWER", number(self.hydraulic_power * rated.scale**3, scales.power)]
+        if not self.curve:
+            raise Mistake(
+                "EPANET has no pump of fixed flow or head. Give it a curve, such as the one point from size-pump."
+            )
+        flows, heads = rated.flows, rated.heads
+        if self.curve.form != "epanet" or rated.scale != 1:
+            flows = list(np.linspace(0, rated.flow_range[1], POINTS))
+            heads = [rated.head(flow) for flow in flows]
+            draft.approximate(f"A smooth curve becomes {POINTS} points", name)
+        if any(after >= before for before, after in pairwise(heads)):
+            raise Mistake("EPANET needs a head that falls all along the curve. Leave out its flat or rising part.")
+        return ["HEAD", draft.curve(self.curve.name or name, flows, heads, scales.flow, scales.length)]
+
+    def _inp_efficiency(self, draft: Draft, name: str, rated: PumpCurves) -> str:
+        points = self.efficiency_curve
+        if not points and (self.efficiency or rated.efficiencies):
+            flows = tuple(np.linspace(0, rated.flow_range[1], POINTS)) if rated.efficiencies else (0.0, 1.0)
+            points = EfficiencyCurve(flow=flows, efficiency=tuple(np.nan_to_num([*map(rated.efficiency, flows)])))
+        if not points:
+            return ""
+        title = points.name or f"{name[:20]}_efficiency"
+        return draft.curve(title, map(draft.medium.flow, points.flow), points.efficiency, draft.scales.flow, 0.01)
+
+    def inp_command(self, draft: Draft, name: str, command: Mapping[str, Any]) -> str:
+        if "speed" in command and command.get("status") != CLOSED:
+            return number(command["speed"])
+        if command.get("status") == CLOSED or draft.model.habits.open_means_full_speed:
+            return super().inp_command(draft, name, command)
+        return number(self.speed or 1.0)  # EPANET's OPEN would also set full speed

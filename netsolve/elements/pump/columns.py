@@ -1,0 +1,78 @@
+"""What an answer says of each pump."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from netsolve.compiled import Flags, Floats
+from netsolve.elements.columns import Links
+from netsolve.elements.pump.curves import PumpCurves
+
+if TYPE_CHECKING:
+    from netsolve.elements.pump import Pump
+
+
+class Pumps(Links):
+    records: list[Pump]
+    MEASURES: ClassVar = Links.MEASURES | {
+        "head": "head", "speed": "", "hydraulic_power": "power", "efficiency": "", "shaft_power": "power",
+        "npsha": "head", "npshr": "head", "npsh_margin": "head", "bep_fraction": "",
+    }  # fmt: skip
+
+    @cached_property
+    def curves(self) -> list[PumpCurves]:
+        return [
+            PumpCurves(pump, self.layout.liquid_in(k), self.layout.habits)
+            for k, pump in enumerate(self.records, self.rows.start)
+        ]
+
+    @cached_property
+    def off(self) -> Flags:
+        return np.array([pump.is_off for pump in self.records], dtype=bool)
+
+    @cached_property
+    def head(self) -> Floats:
+        return np.where(self.off, 0.0, -self.head_loss * (self.medium.liquid.density / self.fluid.mass_per_flow))
+
+    @cached_property
+    def speed(self) -> Floats:
+        return np.array([pump.speed for pump in self.records]) * ~self.off
+
+    @cached_property
+    def hydraulic_power(self) -> Floats:
+        return np.where(self.flow > 0, self.medium.gravity * self.head * self.mass_flow, 0.0)
+
+    @cached_property
+    def efficiency(self) -> Floats:
+        otherwise = self.layout.model.energy.efficiency
+        return np.array(
+            [curves.efficiency(flow, otherwise) for curves, flow in zip(self.curves, self.flow, strict=True)]
+        )
+
+    @cached_property
+    def shaft_power(self) -> Floats:
+        """NaN where the efficiency is unknown, or where the liquid drives the pump."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.select([self.flow == 0, self.head < 0], [0.0, np.nan], self.hydraulic_power / self.efficiency)
+
+    @cached_property
+    def npsha(self) -> Floats:
+        suction, there = self.from_node, self.layout.at_nodes
+        total = self.medium.gauge(self.layout.elevation[suction], self.nodes.head[suction]) + self.medium.atmosphere
+        return (total - there.vapour_pressure[suction]) / (there.mass_per_flow[suction] * self.medium.gravity)
+
+    @cached_property
+    def npshr(self) -> Floats:
+        required = [curves.npshr(flow) for curves, flow in zip(self.curves, self.flow, strict=True)]
+        return np.where(self.off, np.nan, required)
+
+    @cached_property
+    def npsh_margin(self) -> Floats:
+        return self.npsha - self.npshr
+
+    @cached_property
+    def bep_fraction(self) -> Floats:
+        return self.flow / np.array([curves.best_flow for curves in self.curves])

@@ -1,0 +1,51 @@
+"""A reservoir, and what it shares with every node of known pressure."""
+
+from collections.abc import Iterator
+
+from netsolve.elements.inp import Draft
+from netsolve.elements.kind import Node, Symbol, pressure_mistakes
+from netsolve.fluids.fluid import LIQUID
+from netsolve.fluids.medium import Medium
+from netsolve.schema.fields import Text
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Amount, gauge, height
+from netsolve.schema.records import Affects, key
+
+MOVES_NODE = Affects.LOADS | Affects.NEIGHBOURS
+
+
+class Source(Node):
+    """A node of known pressure, which gives or takes whatever flows."""
+
+    fixes_head = True
+
+    pressure: Amount = key(gauge("On the surface.", default=0.0), by_fluid=True)
+
+    def fluid_mistakes(self, medium: Medium) -> Iterator[Mistake]:
+        return pressure_mistakes(medium, "pressure", self.pressure)
+
+    def load(self, medium: Medium) -> float:
+        return medium.potential(self.elevation, self.pressure)
+
+
+class Reservoir(Source):
+    """Fluid at rest, whose level does not change."""
+
+    noun, plural = "reservoir", "reservoirs"
+    symbol = Symbol("v")
+    usual_keys = "elevation pressure"
+    checks = ()
+
+    elevation: float = key(height("Height of the surface.", default=0.0), affects=MOVES_NODE)
+    pattern: str | None = key(Text("The pattern that multiplies its head."), phase=LIQUID)
+
+    def check(self) -> None:
+        if "pressure" not in self.given:
+            self.needs("A reservoir", "elevation")
+
+    @property
+    def load_pattern(self) -> str | None:
+        return self.pattern
+
+    def to_inp(self, draft: Draft, name: str) -> None:
+        draft.reservoir_row(name, self)

@@ -1,0 +1,284 @@
+"""A valve: its size and opening, whatever its type."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from netsolve.elements import arrays
+from netsolve.elements.branches import USUAL_VELOCITY, Branches
+from netsolve.elements.columns import Links
+from netsolve.elements.conduit import head_per_k
+from netsolve.elements.curves import Curve, LossCurve
+from netsolve.elements.inp import NO_LENGTH, POINTS, USUAL_BORE, Draft, number
+from netsolve.elements.kind import ACTIVE, CLOSED, OPEN, Link, Symbol, pressure_mistakes
+from netsolve.elements.layout import Layout
+from netsolve.elements.valves import warnings
+from netsolve.elements.valves.columns import GasValves, Valves
+from netsolve.elements.valves.types import CHECK, FCV, GPV, PBV, THROTTLE, TYPES, PressureRegulator, ValveType
+from netsolve.fluids.fluid import GAS, LIQUID
+from netsolve.fluids.medium import GasMedium, Medium
+from netsolve.physics import sections, valves
+from netsolve.schema.compound import Depending, Either, Series
+from netsolve.schema.fields import Choice, Number, Ratio, Values
+from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Amount, bore, drop, number_of
+from netsolve.schema.records import key
+
+if TYPE_CHECKING:
+    from netsolve.model.model import Model
+
+WIDE_OPEN = "wide-open"
+AIR_HEAT_CAPACITY_RATIO = 1.4
+
+
+class Characteristic(Curve):
+    """Kv against opening, as a table."""
+
+    opening: tuple[float, ...] = key(Series("Rising openings.", required=True, item=Ratio(least=0, most=1)))
+    capacity: tuple[float, ...] = key(
+        Series("Share of the full Kv at each.", required=True, item=Ratio(least=0, most=1))
+    )
+
+    def check(self) -> None:
+        self.check_points("opening")
+        if (np.diff(self.capacity) < 0).any():
+            raise Mistake("The capacity must not fall as the valve opens. Check the points.")
+
+
+class Valve(Link):
+    """A hand valve, a control valve or a regulator."""
+
+    noun, plural = "valve", "valves"
+    symbol = Symbol(((-1, 0.65), (1, -0.65), (1, 0.65), (-1, -0.65), (-1, 0.65)))
+    usual_keys = "from to type setting diameter k kv opening status"
+    checks = warnings.CHECKS
+    columns: ClassVar = {LIQUID: Valves, GAS: GasValves}
+    head_part = "valves_head"
+    switchable = ("setting", "opening")
+
+    type: str = key(Choice("What it does.", THROTTLE.name, words=TYPES))
+    setting: Amount | None = key(
+        Depending(
+            "A pressure (prv, psv), a flow (fcv), a drop (pbv), or a throttle's K in place of `k`.",
+            kinds={name: each.setting for name, each in TYPES.items() if each.setting},
+        ),
+        by_fluid=True,
+    )
+    diameter: float | None = key(bore("The bore that `k` refers to."))
+    k: float | None = key(Number("Loss coefficient when wide open.", least=0))
+    kv: float | None = key(Number("Or: Kv when wide open.", above=0))
+    cv: float | None = key(Number("Or: Cv when wide open.", above=0))
+    opening: float = key(Ratio("Its travel.", 1.0, least=0, most=1))
+    characteristic: str | Characteristic = key(
+        Either(
+            "How Kv follows the opening.",
+            "linear",
+            word=Choice(words=valves.CHARACTERISTICS),
+            table=Characteristic.table,
+        )
+    )
+    rangeability: float = key(Number("Of an equal-percentage valve.", valves.RANGEABILITY, above=1))
+    fl: float | None = key(
+        Ratio("Pressure recovery factor; with it a liquid can choke.", above=0, most=1), phase=LIQUID
+    )
+    xt: float = key(
+        Ratio("For a gas: the Δp/p₁ at which it chokes on air.", valves.TYPICAL_XT, above=0, most=1), phase=GAS
+    )
+    min_drop: Amount = key(drop("Pumps are sized to leave an fcv at least this.", default=0.0, least=0))
+    curve: LossCurve | None = key(LossCurve.table, by_fluid=True)
+    status: str = key(Choice("`wide-open` suspends its setting.", OPEN, words=(OPEN, CLOSED, WIDE_OPEN)), last=True)
+    alternatives = ((("k",), ("kv",), ("cv",)),)
+
+    def check(self) -> None:
+        named = f"valve of type '{self.type}'"
+        if self.acts.regulates:
+            self.needs(f"A {named}", "setting")
+        if self.acts is GPV:
+            self.needs(f"A {named}", "curve")
+            self.refuses("a valve whose loss is a curve", "kv", "cv", "opening", "fl")
+        else:
+            self.refuses(f"a {named} (only to a gpv)", "curve")
+        if self.acts is not FCV:
+            self.refuses(f"a {named} (only to an fcv)", "min_drop")
+        if self.k or (self.acts is THROTTLE and self.setting):
+            self.needs("A valve with a loss coefficient", "diameter")
+        if 0 < self.opening < 1 and self.k is None and not self.is_rated:
+            raise Mistake("opening throttles nothing unless the wide-open loss is known. Add kv, cv or k.", "opening")
+
+    def mistakes(self, model: Model) -> Iterator[Mistake]:
+        if model.is_gas and not self.acts.suits_gas:
+            text = f"A {self.type} is only for a liquid. For a gas use a throttle, check, prv, psv or fcv."
+            yield Mistake(text, "type")
+
+    def fluid_mistakes(self, medium: Medium) -> Iterator[Mistake]:
+        if isinstance(self.acts, PressureRegulator) and isinstance(medium, GasMedium):
+            yield from pressure_mistakes(medium, "setting", self.setting)
+
+    def derived(self) -> Values:
+        if self.kv:
+            return {"cv": self.kv * valves.CV_PER_KV}
+        return {"kv": self.cv / valves.CV_PER_KV} if self.cv else {}
+
+    @property
+    def acts(self) -> ValveType:
+        return TYPES[self.type]
+
+    @property
+    def in_service(self) -> bool:
+        """Whether its setting and opening count."""
+        return self.status == OPEN
+
+    @property
+    def is_rated(self) -> bool:
+        return bool(self.kv or self.cv)
+
+    @property
+    def trim(self) -> tuple[valves.Characteristic, float]:
+        shape = self.characteristic
+        return shape if isinstance(shape, str) else shape.given, self.rangeability
+
+    def setting_in(self, medium: Medium) -> float:
+        return math.nan if self.setting is None else self.acts.setting_in(medium, self.setting)
+
+    def rated_resistance(self) -> float:
+        """Δp/(ρq²) at full opening; zero for a valve without loss."""
+        k = self.k
+        if self.acts is THROTTLE and self.setting is not None and self.in_service:
+            k = number_of(self.setting)
+        if k is None:
+            return float(valves.resistance(self.kv or (self.cv or math.inf) / valves.CV_PER_KV))
+        return k / (2 * sections.circle(self.diameter).area ** 2) if k and self.diameter else 0.0
+
+    def capacity(self) -> float:
+        """The share of its full Kv that its opening leaves."""
+        return valves.capacity_at(self.opening, *self.trim) if "opening" in self.given and self.in_service else 1.0
+
+    def choking_ratio(self, medium: GasMedium) -> float:
+        """Fγ·xT: the Δp/p₁ at which a gas chokes in it."""
+        return self.xt * medium.gas.heat_capacity_ratio / AIR_HEAT_CAPACITY_RATIO
+
+    def end_areas(self) -> tuple[float, float] | None:
+        return (sections.circle(self.diameter).area,) * 2 if self.diameter else None
+
+    def write_branch(self, layout: Layout, branches: Branches, k: int) -> None:
+        bores, fluid = layout.bores, layout.in_links
+        bores.area[k], bores.diameter[k], _ = sections.circle(self.diameter or math.nan)
+        if self.diameter:
+            branches.typical_flow[k] = USUAL_VELOCITY * bores.area[k]
+            kinematic = fluid.viscosity[k] / fluid.mass_per_flow[k]
+            branches.conduits.reynolds_per_flow[k] = self.diameter / (kinematic * bores.area[k])
+        if self.curve:
+            return self.curve.write_branch(layout.liquid_in(k), branches, k)
+        if (capacity := self.capacity()) == 0:
+            return branches.shut(k)
+        resistance = 2 * head_per_k(layout, 1.0) * self.rated_resistance() / capacity**2
+        branches.set_square_law(k, resistance)
+        branches.lossless[k] = not resistance
+        if resistance and not self.diameter:
+            branches.typical_flow[k] = resistance**-0.5
+        if resistance and self.fl:
+            self._write_choking(layout, branches, k, self.fl)
+        regulating = self.acts.regulates and self.in_service
+        if self.acts.one_way and (regulating or not self.acts.regulates):
+            branches.lower[k] = 0.0
+        if regulating:
+            self.acts.write(layout, branches, k, self.setting_in(layout.medium_in(k)))
+
+    @staticmethod
+    def _write_choking(layout: Layout, branches: Branches, k: int, fl: float) -> None:
+        liquid = layout.liquid_in(k)
+        flashing = valves.flashing_pressure(liquid.vapour_pressure, liquid.critical_pressure) - liquid.atmosphere
+        at_start, at_end = (
+            layout.medium.potential(layout.elevation[i], flashing) for i in (layout.start[k], layout.end[k])
+        )
+        branches.set_device(k, recovery=fl**2, flash_from=at_start, flash_to=at_end)
+
+    @classmethod
+    def write_gas(cls, layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
+        assert isinstance(layout.medium, GasMedium)
+        ratios = [layout.record(cls, k).choking_ratio(layout.medium) for k in rows]
+        ratios_with_loss = np.where(branches.conduits.forward[rows] > 0, ratios, math.inf)
+        branches.set_device(rows, gas_law=arrays.GAS_VALVE, choking_ratio=ratios_with_loss)
+        cls.write_gas_column(layout, branches, rows)
+
+    def duty(self) -> tuple[object, ...]:
+        return (WIDE_OPEN,) if self.status == WIDE_OPEN else super().duty()
+
+    def observed(self, name: str, medium: Medium) -> float:
+        if name == "setting":
+            return self.setting_in(medium) if self.in_service else math.nan
+        return super().observed(name, medium)
+
+    def status_in(self, layout: Layout, k: int, mode: int, flow: float) -> str:
+        status = super().status_in(layout, k, mode, flow)
+        return self.acts.status(self, layout, k, mode, flow) if status == OPEN and self.in_service else status
+
+    def tie(self, links: Links, k: int) -> tuple[bool, bool]:
+        if isinstance(self.acts, PressureRegulator) and links.status[k] == ACTIVE:
+            return self.acts.holds == arrays.HOLDS_FROM, self.acts.holds == arrays.HOLDS_TO
+        level = links.status[k] == ACTIVE or not (self.rated_resistance() or self.curve)
+        return level, level
+
+    @property
+    def _is_positional(self) -> bool:
+        """Whether it is what EPANET calls a PCV."""
+        return self.acts is THROTTLE and "opening" in self.given and self.setting is None
+
+    def to_inp(self, draft: Draft, name: str) -> None:
+        inside, k = self.diameter or USUAL_BORE, self.k or 0.0
+        if self.is_rated:
+            k = 2 * sections.circle(inside).area ** 2 * replace(self, status=WIDE_OPEN).rated_resistance()
+            draft.approximate("Kv or Cv becomes a loss coefficient", name)
+        draft.leave_out(name, self, "type setting diameter k kv cv opening characteristic rangeability curve")
+        if self._is_positional:
+            trim = self._inp_characteristic(draft, name)
+            return draft.valve_row(name, self, inside, "PCV", number(self.opening, 0.01), number(k), trim)
+        if self.opening < 1:
+            why = "EPANET cannot give an opening to a valve that has a setting or checks flow. Take it out."
+            return draft.refuse(self.plural, name, why)
+        if self.acts is CHECK:
+            draft.approximate("A check valve becomes a pipe of no length", name)
+            return draft.pipe_row(name, self, NO_LENGTH, inside, None, k, one_way=True)
+        if self.acts.needs_junctions and any(draft.model.node(end).fixes_head for end in (self.start, self.end)):
+            why = "EPANET lets a regulator join only junctions. Put a pipe between it and the tank or reservoir."
+            return draft.refuse(self.plural, name, why)
+        if self.acts is PBV and not draft.model.habits.breaker_forces_drop:
+            draft.approximate("EPANET's breaker forces its drop even against the flow", name)
+        if self.curve:
+            setting = self.curve.to_inp(draft, name)
+        else:
+            setting = self.inp_setting(draft, "setting", k if self.setting is None else self.setting)
+        draft.valve_row(name, self, inside, self.acts.inp_code, setting, number(k))
+
+    def _inp_characteristic(self, draft: Draft, name: str) -> str:
+        shape = self.characteristic
+        if shape == "linear":
+            return ""
+        if isinstance(shape, str):
+            openings = tuple(sorted({*np.linspace(0.025, 1, POINTS - 1).round(3), self.opening or 1.0}))
+            shape = Characteristic(
+                opening=openings, capacity=tuple(valves.capacity_at(x, *self.trim) for x in openings)
+            )
+            draft.approximate("A valve's characteristic becomes a table", name)
+        return draft.curve(shape.name or name, shape.opening, shape.capacity, 0.01, 0.01)
+
+    def inp_setting(self, draft: Draft, name: str, value: Amount) -> str:
+        if name == "opening":
+            return number(number_of(value), 0.01)
+        return number(self.acts.setting_in(draft.medium, value), self.acts.inp_scale(draft.scales))
+
+    def inp_command(self, draft: Draft, name: str, command: Mapping[str, Any]) -> str:
+        if self.acts is CHECK:
+            raise draft.unswitchable(name)
+        if command.get("status", OPEN) != OPEN or self.acts is GPV:
+            return super().inp_command(draft, name, command)
+        moved = "opening" if self._is_positional else "setting"
+        if command.keys() - {moved, "status"}:
+            raise Mistake(f"EPANET can change only the {moved} of '{name}'. Give the valve what the rule changes.")
+        value = self.overlaid(command).given.get(moved)
+        return "OPEN" if value is None else self.inp_setting(draft, moved, value)

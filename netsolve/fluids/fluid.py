@@ -1,0 +1,45 @@
+"""The fluid as a network file gives it."""
+
+from netsolve.schema.fields import Choice, Number, Ratio, Text
+from netsolve.schema.quantities import Amount, Quantity, gauge
+from netsolve.schema.records import Record, key
+
+LIQUID, GAS = "liquid", "gas"
+
+
+class Fluid(Record):
+    """What flows. Without this table, water at 20 °C."""
+
+    name: str | None = key(Text("See `netsolve list fluids`."))
+    phase: str = key(Choice("A gas is isothermal.", LIQUID, words=(LIQUID, GAS)))
+    temperature: float | None = key(Quantity("Of a named fluid or a gas.", measure="temperature", above=0))
+    pressure: Amount = key(gauge("At which a named fluid's properties are taken.", default=0.0))
+    concentration: float | None = key(Ratio("Share by mass, of a solution in water.", least=0, most=1))
+    density: float | None = key(Quantity("Overrides a named fluid's, like the rest.", measure="density", above=0))
+    viscosity: Amount | None = key(Quantity("Dynamic or kinematic, by its unit.", measure="viscosity", above=0))
+    vapour_pressure: float | None = key(
+        Quantity("For NPSH and cavitation.", measure="pressure", datum="absolute", least=0)
+    )
+    critical_pressure: float | None = key(
+        Quantity("For choking in valves.", measure="pressure", datum="absolute", above=0)
+    )
+    molar_mass: float | None = key(Quantity("Of a gas.", measure="molar_mass", least=1e-3, most=1))
+    z: float | None = key(Number("A gas's compressibility; by default 1, or a named gas's own.", above=0, most=10))
+    heat_capacity_ratio: float | None = key(
+        Number("Of a gas, for valves and compressors; 1.4, or a named gas's own.", above=1, most=2)
+    )
+
+    def check(self) -> None:
+        if self.phase == GAS:
+            self.refuses("a gas", "density", "vapour_pressure", "critical_pressure", "concentration")
+            self.needs("A gas", "temperature", *(("molar_mass", "viscosity") if self.name is None else ()))
+            return
+        self.refuses('a fluid without phase = "gas"', "molar_mass", "z", "heat_capacity_ratio")
+        if self.name is not None:
+            self.needs("A named fluid", "temperature")
+        else:
+            self.needs("A fluid without a name", "density", "viscosity")
+            self.refuses("a fluid without a name", "concentration")
+
+
+WATER = Fluid(name="water", temperature=293.15)

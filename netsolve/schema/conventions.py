@@ -1,0 +1,33 @@
+"""EPANET's habits, all in one place. `conventions = "epanet"` turns them on; docs/epanet.md says what each changes."""
+
+from typing import NamedTuple
+
+from netsolve.physics.conduits import EPANET_MINOR_LOSS
+
+
+class Conventions(NamedTuple):
+    # Laws.
+    minor_loss_factor: float = 1.0  # on every K, from a rounded constant
+    breaker_forces_drop: bool = False  # even against the flow, where it then adds head
+    speed_lowers_efficiency: bool = False
+    roughness_may_exceed_bore: bool = False
+    stops_dead_headed_pumps: bool = False  # one of constant power, beside a network that works
+    pumps_stand_in_vessels: bool = False  # models have no suction lines, so a suction lift is no cause for a warning
+    # Controls and rules.
+    comparison_slack: float = 0.0  # in the file's unit; and <= or >= needs its threshold passed by that much
+    pressure_control_slack: float = 0.0  # m
+    open_means_full_speed: bool = False  # and a rule's OPEN leaves a link that is in service as it is
+    patterns_override_controls: bool = False  # at every step, not only when the pattern moves on
+    rules_have_own_step: bool = False  # they are tested between solves, with only the clock and the levels moved on
+    switches_on_the_second: bool = False
+    # A run over time.
+    steps_by_the_hour: bool = False  # Euler steps and reports, an hour long unless given, counted from time zero
+    closes_links_at_tank_limits: bool = False  # in place of passing on what flows in or out
+    meters_negative_lift: bool = False
+
+
+NETSOLVE = Conventions()
+EPANET = Conventions(**dict.fromkeys(Conventions._fields, True))._replace(
+    minor_loss_factor=EPANET_MINOR_LOSS, comparison_slack=1e-3, pressure_control_slack=1.5e-4
+)
+CONVENTIONS = {"netsolve": NETSOLVE, "epanet": EPANET}

@@ -1,0 +1,207 @@
+"""A model's records as numbers, and the one place where a changed record becomes changed numbers."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import accumulate, pairwise
+from typing import Any
+
+import numpy as np
+
+from netsolve.compiled import Floats, Indices
+from netsolve.elements.arrays import TEE, Rows
+from netsolve.elements.boundary import write_velocity_head
+from netsolve.elements.branches import Branches
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import Element, Link, Node
+from netsolve.elements.layout import Bores, Layout
+from netsolve.elements.outlets import write_outlets
+from netsolve.elements.registry import KINDS, LINKS, NODES
+from netsolve.fluids.medium import GasMedium, LocalFluid
+from netsolve.model.model import Model, Records
+from netsolve.schema.records import Affects
+from netsolve.solver.arrays import ISOTHERMAL_GAS, LIQUID, Laws
+from netsolve.solver.system.loads import Loads
+
+
+def layout_of(model: Model, local: LocalFluid | None = None) -> Layout:
+    """Everything but the bores, which are filled in with each link's law."""
+    spans: dict[type[Element], slice] = {}
+    for family in (NODES, LINKS):
+        edges = accumulate((len(model.tables[table]) for table in family), initial=0)
+        spans |= {KINDS[table]: slice(*edge) for table, edge in zip(family, pairwise(edges), strict=True)}
+    nodes, links, medium = model.names(NODES), model.names(LINKS), model.medium
+    node_records: list[Node] = [node for kind in NODES.values() for node in model.of(kind).values()]
+    link_records: list[Link] = [link for kind in LINKS.values() for link in model.of(kind).values()]
+    node_index = dict(zip(nodes, range(len(nodes)), strict=True))
+    given = list(map(vars, link_records))
+    start, end = (np.array([node_index[each[side]] for each in given], dtype=np.int64) for side in ("from", "to"))
+    at_nodes, in_links = local or (medium.everywhere(len(nodes)), medium.everywhere(len(links)))
+    return Layout(
+        model=model,
+        medium=medium,
+        habits=model.habits,
+        nodes=nodes,
+        links=links,
+        node_index=node_index,
+        link_index=dict(zip(links, range(len(links)), strict=True)),
+        spans=spans,
+        free=sum(len(model.tables[table]) for table, kind in NODES.items() if not kind.fixes_head),
+        node_records=node_records,
+        link_records=link_records,
+        start=start,
+        end=end,
+        elevation=np.array([node.elevation for node in node_records]),
+        bores=Bores(*np.full((len(Bores._fields), len(links)), np.nan)),
+        at_nodes=at_nodes,
+        in_links=in_links,
+        uniform=local is None,
+    )
+
+
+def _tee_legs(layout: Layout) -> list[tuple[int, list[int]]]:
+    """Each tee's node and its links, the branch last."""
+    branches = {i: layout.link_index[node.tee.branch] for i, node in layout.each(Junction) if node.tee}
+    if not branches:
+        return []
+    legs = defaultdict(list)
+    for k in np.flatnonzero(np.isin(layout.start, list(branches)) | np.isin(layout.end, list(branches))).tolist():
+        legs[layout.start[k]].append(k)
+        legs[layout.end[k]].append(k)
+    return [(i, sorted(legs[i], key=lambda k: k == branch)) for i, branch in branches.items()]
+
+
+class Coefficients:
+    """A link that is replaced waits for `catch_up`, since a rewind and the same command often leave it as it was."""
+
+    def __init__(self, model: Model, local: LocalFluid | None) -> None:
+        self.layout = layout = layout_of(model, local)
+        outlets = [outlet for kind in KINDS.values() for outlet in kind.outlets(layout)]
+        self.branches = Branches(len(layout.links) + len(outlets))
+        self._at_static_nodes = set() if model.is_gas else set(layout.links_at_static_nodes())
+        for kind in LINKS.values():
+            self._write(kind, layout.rows(kind))
+        self.outlets = write_outlets(layout, self.branches, outlets)
+        self.loads = Loads(layout)
+        self._tee_legs = _tee_legs(layout)
+        self.tees = self._tees()
+        self._as_written: dict[int, Link] = {}  # the records behind the branches of links that have since changed
+        self._moved: set[int] = set()  # links at a node whose height has changed
+        self._records_shared = self._numbers_shared = False
+
+    def _write(self, kind: type[Link], rows: Sequence[int]) -> None:
+        if not rows:
+            return
+        kind.write(self.layout, self.branches, rows)
+        if isinstance(self.layout.medium, GasMedium):
+            kind.write_gas(self.layout, self.branches, list(rows))
+        for k in self._at_static_nodes.intersection(rows) if self._at_static_nodes else ():
+            write_velocity_head(self.layout, self.branches, k)
+
+    def _tees(self) -> Rows:
+        layout, tees = self.layout, np.zeros(len(self._tee_legs), dtype=TEE)
+        for tee, (i, legs) in zip(tees, self._tee_legs, strict=True):
+            tee["leg"] = legs
+            for n, k in enumerate(legs):
+                enters, areas = bool(layout.end[k] == i), layout.link_records[k].end_areas()
+                assert areas, "layout_problems refuses a leg without a bore"
+                tee["inward"][n], tee["area"][n] = 1 if enters else -1, areas[enters]
+        return tees
+
+    def mass_per_flow(self) -> Floats:
+        """By branch, over that of a demand. An outlet's flow is counted like a demand."""
+        ratios = np.ones(self.branches.lower.size)
+        ratios[: len(self.layout.links)] = self.layout.relative_density
+        return ratios
+
+    def laws(self, special: Indices) -> Laws:
+        layout, branches, medium = self.layout, self.branches, self.layout.medium
+        walls = [(layout.spans[kind], kind.wall_formula(layout.model)) for kind in LINKS.values()]
+        walls.append((slice(len(layout.links), branches.lower.size), Link.wall_formula(layout.model)))
+        buoyancy = np.zeros(0 if layout.uniform else len(layout.links))
+        if not layout.uniform:
+            buoyancy[:] = (layout.relative_density - 1) * (
+                layout.elevation[layout.end] - layout.elevation[layout.start]
+            )
+        gas = medium if isinstance(medium, GasMedium) else None
+        return Laws(
+            conduits=branches.conduits,
+            walls=np.array([(span.start, span.stop, formula) for span, formula in walls], dtype=np.int64),
+            method=layout.model.options.friction_law,
+            gravity=medium.gravity,
+            devices=branches.devices,
+            special=special,
+            pieces=branches.pieces,
+            tees=self.tees,
+            formulation=ISOTHERMAL_GAS if gas else LIQUID,
+            buoyancy=buoyancy,
+            ideal_speed_squared=gas.ideal_speed_squared if gas else 0.0,
+            z=gas.gas.z if gas else branches.pieces,
+        )
+
+    def shared_layout(self) -> Layout:
+        """The layout, to keep: later changes are made to a copy."""
+        self._records_shared = self._numbers_shared = True
+        return self.layout
+
+    def _own_layout(self, numbers: bool) -> Layout:
+        if numbers and self._numbers_shared:
+            self.layout = self.layout.copy()
+            self._records_shared = self._numbers_shared = False
+        elif self._records_shared:
+            self.layout = replace(self.layout, link_records=list(self.layout.link_records))
+            self._records_shared = False
+        return self.layout
+
+    def affected_by(self, records: Records) -> Affects:
+        """What these records of the model would invalidate."""
+        tables, affected = self.layout.model.tables, Affects.NOTHING
+        for (table, name), record in records.items():
+            affected |= record.affected_since(tables[table][name]) if table in KINDS else Affects.TOPOLOGY
+        # Outlets and buoyancy follow the heights of nodes too.
+        moves_more = Affects.NEIGHBOURS in affected and (self.outlets.node.size or not self.layout.uniform)
+        return affected | Affects.TOPOLOGY if moves_more else affected
+
+    def take_in(self, records: Records) -> None:
+        """Records that leave the topology as it is."""
+        layout = self._own_layout(numbers=True)
+        layout.model = layout.model.with_records(records)
+        for (_, name), record in records.items():
+            if isinstance(record, Link):
+                self.replace_link(layout.link_index[name], record)
+            elif isinstance(record, Node):
+                i = layout.node_index[name]
+                layout.node_records[i] = record
+                self.loads.write(layout, i)
+                if record.elevation != layout.elevation[i]:
+                    layout.elevation[i] = record.elevation
+                    self._moved.update(np.flatnonzero((layout.start == i) | (layout.end == i)).tolist())
+
+    def replace_link(self, k: int, record: Link) -> None:
+        layout = self._own_layout(numbers=False)
+        self._as_written.setdefault(k, layout.link_records[k])
+        layout.link_records[k] = record
+
+    def catch_up(self) -> Affects:
+        """Write afresh the links that have changed, and say what that invalidates."""
+        if not (self._as_written or self._moved):
+            return Affects.NOTHING
+        records, rows = self.layout.link_records, self._moved
+        affected = Link.usually_affects if rows else Affects.NOTHING
+        for k, written in self._as_written.items():
+            if own := records[k].affected_since(written):
+                affected |= own
+                rows.add(k)
+        self._as_written, self._moved = {}, set()
+        self._rewrite(sorted(rows))
+        return affected
+
+    def _rewrite(self, rows: Iterable[int]) -> None:
+        by_kind: dict[Any, list[int]] = defaultdict(list)
+        for k in rows:
+            by_kind[type(self.layout.link_records[k])].append(k)
+        for kind, links in by_kind.items():
+            self.branches.clear(links)
+            self._write(kind, links)
+        if by_kind and self._tee_legs:
+            self.tees = self._tees()
