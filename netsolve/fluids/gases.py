@@ -1,4 +1,4 @@
-"""Properties of named gases, from CoolProp. Pressures are absolute."""
+"""Properties of named gases, from CoolProp's equations of state. Temperatures are in K, pressures in Pa absolute."""
 
 import math
 from functools import lru_cache
@@ -12,11 +12,13 @@ from netsolve.physics.curves import smooth
 from netsolve.physics.gas import GAS_CONSTANT
 
 HIGHEST_PRESSURE = 1e8
+STILL_GAS = 0.9999  # of the highest pressure, at which itself the phase may be ambiguous
+LEAST_GAS_Z = 0.8  # at a standard state; a lower Z is a liquid's
 
 
 class Gas(NamedTuple):
-    molar_mass: float
-    viscosity: float
+    molar_mass: float  # kg/mol
+    viscosity: float  # Pa·s
     heat_capacity_ratio: float  # of the ideal gas
     z: Floats  # a curve by pressure
     highest_pressure: float  # above which it condenses, or has no data
@@ -25,7 +27,11 @@ class Gas(NamedTuple):
 
 @lru_cache(maxsize=64)
 def named_gas(name: str, temperature: float, pressure: float) -> Gas:
-    """Viscosity is taken at `pressure`. Raises ValueError if there is no such gas at this temperature."""
+    """A gas at one temperature. Raises ValueError if CoolProp does not know it, or not at this temperature.
+
+    Z = pM/(ρRT) is tabled from vacuum up to condensation, the end of the data or 1000 bar, and is constant beyond.
+    Viscosity and γ = c_p/(c_p − R), with the ideal gas's c_p, are taken at `pressure`, or just under that limit.
+    """
     if (fluid := coolprop_names()[0].get(plain(name))) is None:
         raise ValueError(unknown_fluid(name))
     lowest, highest = optional_property("Tmin", fluid), optional_property("Tmax", fluid)
@@ -39,7 +45,7 @@ def named_gas(name: str, temperature: float, pressure: float) -> Gas:
         top = optional_property("P", "T", temperature, "Q", 1, fluid)
 
     def at(code: str, absolute: float) -> float:
-        return optional_property(code, "T", temperature, "P", min(absolute, 0.9999 * top), fluid)
+        return optional_property(code, "T", temperature, "P", min(absolute, STILL_GAS * top), fluid)
 
     pressures = top * np.linspace(0, 1, 200) ** 2
     z = np.array([1.0, *(at("Z", each) for each in pressures[1:])])
@@ -53,4 +59,4 @@ def named_gas(name: str, temperature: float, pressure: float) -> Gas:
 def reference_z(fluid: str, temperature: float, pressure: float) -> float:
     """Z at a standard state; 1 for an unnamed gas, and for a vapour that would condense there."""
     z = optional_property("Z", "T", temperature, "P", pressure, fluid) if fluid else math.nan
-    return z if z > 0.8 else 1.0
+    return z if z > LEAST_GAS_Z else 1.0

@@ -1,4 +1,4 @@
-"""Properties of named fluids: water by IAPWS, the rest by CoolProp. Pressures are absolute.
+"""Properties of named liquids: water by IAPWS, the rest by CoolProp. Temperatures are in K, pressures in Pa absolute.
 
 A state that does not exist raises ValueError, with the cause and the remedy.
 """
@@ -12,6 +12,9 @@ from netsolve.errors import suggestion
 
 WATER_NAMES = ("water", "h2o", "freshwater", "coolingwater", "demineralisedwater", "demineralizedwater")
 WATER_CRITICAL_PRESSURE, WATER_CRITICAL_TEMPERATURE = 22.064e6, 647.096
+WATER_HIGHEST_PRESSURE = 1e9
+COLDEST_WATER = 235.0  # K; a colder solution takes supercooled water's vapour pressure from here
+ROUNDING = 1e-9  # keeps water at its freezing or boiling point on the liquid side
 # Aqueous solutions, with CoolProp's code for each.
 SOLUTIONS = {
     "ethylene glycol": "MEG", "propylene glycol": "MPG", "glycerol": "MGL", "glycerine": "MGL", "glycerin": "MGL",
@@ -23,7 +26,7 @@ SEAWATER_SALINITY = 0.035
 
 
 class Liquid(NamedTuple):
-    """SI. A property that is not known is NaN."""
+    """In kg/m³, Pa·s and Pa. A property that is not known is NaN."""
 
     density: float
     viscosity: float
@@ -68,7 +71,7 @@ def liquid(name: str, temperature: float, pressure: float, concentration: float 
     found = _incompressible(name, f"{code}[{fraction}]", temperature, pressure)
     if math.isnan(found.vapour_pressure) and code not in VOLATILE_SOLUTES:
         # A solute that does not evaporate only lowers the vapour pressure, so water's errs on the safe side.
-        found = found._replace(vapour_pressure=_water_vapour_pressure(max(temperature, 235.0)))
+        found = found._replace(vapour_pressure=_water_vapour_pressure(max(temperature, COLDEST_WATER)))
         _require_liquid(name, temperature, pressure, found.vapour_pressure)
     return found
 
@@ -103,15 +106,16 @@ def _require_between(name: str, temperature: float, freezing: float, critical: f
 
 
 def _water(temperature: float, pressure: float) -> Liquid:
+    """IAPWS-95 and the IAPWS viscosity, through `chemicals`: from 0 °C to the critical point, up to 10 000 bar."""
     from chemicals.iapws import iapws95_rho
     from chemicals.viscosity import mu_IAPWS
 
-    _require_between("water", temperature + 1e-9, 273.15, WATER_CRITICAL_TEMPERATURE)
+    _require_between("water", temperature + ROUNDING, 273.15, WATER_CRITICAL_TEMPERATURE)
     vapour_pressure = _water_vapour_pressure(temperature)
     _require_liquid("water", temperature, pressure, vapour_pressure)
-    if pressure > 1e9:
+    if pressure > WATER_HIGHEST_PRESSURE:
         raise ValueError("IAPWS has no data above 10 000 bar. Check the pressure.")
-    density = iapws95_rho(temperature, max(pressure, vapour_pressure * (1 + 1e-9)))
+    density = iapws95_rho(temperature, max(pressure, vapour_pressure * (1 + ROUNDING)))
     return Liquid(density, mu_IAPWS(temperature, density), vapour_pressure, WATER_CRITICAL_PRESSURE)
 
 
@@ -146,6 +150,7 @@ def optional_property(*query: Any) -> float:
 
 
 def _pure(name: str, temperature: float, pressure: float) -> Liquid:
+    """CoolProp's equation of state and viscosity model, from the fluid's lowest temperature to its critical one."""
     _require_between(name, temperature, optional_property("Tmin", name), optional_property("Tcrit", name))
     vapour_pressure = optional_property("P", "T", temperature, "Q", 0, name)
     _require_liquid(name, temperature, pressure, vapour_pressure)
@@ -154,6 +159,7 @@ def _pure(name: str, temperature: float, pressure: float) -> Liquid:
 
 
 def _incompressible(name: str, code: str, temperature: float, pressure: float) -> Liquid:
+    """CoolProp's fits for a heat-transfer liquid or a solution, over each fit's range. None has a critical pressure."""
     fluid = f"INCOMP::{code}"
     freezing = optional_property("T_freeze", "T", 300, "P", pressure, fluid)
     if temperature < freezing < math.inf:

@@ -13,6 +13,7 @@ FOOT = 0.3048
 DARCY_WEISBACH, HAZEN_WILLIAMS, CHEZY_MANNING = range(3)
 FORMULAS = {"darcy-weisbach": DARCY_WEISBACH, "hazen-williams": HAZEN_WILLIAMS, "chezy-manning": CHEZY_MANNING}
 HAZEN_WILLIAMS_EXPONENT = 1.852
+LEAST_FLOW = 1e-100  # m³/s; keeps the logarithm finite at rest
 EPANET_MINOR_LOSS = 0.02517 * 32.2 * math.pi**2 / 8  # EPANET's rounded constant over the exact one
 
 
@@ -31,9 +32,14 @@ class Conduits(NamedTuple):
 def wall_coefficient(
     formula: int, length: Floats, diameter: Floats, area: Floats, roughness: Floats, viscosity: float, gravity: float
 ) -> Floats:
-    """`Conduits.wall` in SI. `viscosity` is kinematic; `roughness` is Hazen-Williams C or Manning's n.
+    """`Conduits.wall`, for h in m at a flow Q in m³/s. Lengths are in m, D is hydraulic and `viscosity` is in m²/s.
 
-    The empirical formulas have EPANET's constants, and reach other sections through the hydraulic diameter.
+    Darcy–Weisbach   h = f·(L/D)·V²/2g                         defines f, so it holds in any regime
+    Hazen–Williams   h = 10.667·L·Q^1.852/(C^1.852·D^4.871)    C is `roughness`; Q is a round pipe's at this D and V
+    Chezy–Manning    h = 0.9949·n²·L·V²/(D/4)^1.333            n is `roughness`
+
+    The last two are fits for cold water in turbulent flow (Re from 4000, up to 2 cSt), and ignore viscosity. Their
+    constants are EPANET's, converted from feet.
     """
     if formula == DARCY_WEISBACH:
         return length * viscosity / (2 * gravity * diameter**2 * area)
@@ -71,7 +77,7 @@ def conduit_losses(
             loss[i], slope[i] = wall[i] * secant, wall[i] * tangent
     elif formula == HAZEN_WILLIAMS:
         for i in range(flow.size):
-            secant = wall[i] * exp((HAZEN_WILLIAMS_EXPONENT - 1.0) * log(abs(flow[i]) + 1e-100))
+            secant = wall[i] * exp((HAZEN_WILLIAMS_EXPONENT - 1.0) * log(abs(flow[i]) + LEAST_FLOW))
             loss[i], slope[i] = secant, HAZEN_WILLIAMS_EXPONENT * secant
     else:
         for i in range(flow.size):

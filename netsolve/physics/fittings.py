@@ -1,4 +1,7 @@
-"""Loss coefficients of fittings: the catalogue under each method, reducers, bends and orifices."""
+"""Loss coefficients K, in h = K·V²/2g: the catalogue under each method, reducers, bends and orifices.
+
+Lengths are in m and angles in radians. K is for turbulent flow unless a law says otherwise, and too low in laminar.
+"""
 
 import math
 from collections.abc import Mapping
@@ -11,6 +14,7 @@ from netsolve.compiled import Floats
 from netsolve.physics.curves import smooth
 
 METHODS = ("k", "equivalent-length", "crane", "3k")
+INCH = 0.0254
 
 
 class Fitting(NamedTuple):
@@ -60,7 +64,15 @@ class Resistance(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def resistance_of(name: str, method: str, bore: float, nominal_inches: float | None = None) -> Resistance:
-    """One catalogue fitting. A method that lacks it falls back on K; 3K takes the bore if no nominal size is known."""
+    """One catalogue fitting's K, on the pipe's velocity. A method that lacks the fitting falls back on `k`.
+
+    k                   a constant                     as `CATALOGUE` says
+    equivalent-length   f·L/D, with the pipe's own f   as `CATALOGUE` says; a rough estimate in laminar flow
+    crane               n·f_T, with f_T by bore        Crane's Technical Paper 410
+    3k                  K₁/Re + K∞·(1 + K_d/Dₙ^0.3)    Darby; holds in laminar flow too
+
+    Dₙ is the nominal size in inches, or else the bore. Crane's f_T and Darby's constants come from `fluids`.
+    """
     fitting = CATALOGUE[name]
     if method == "equivalent-length" and fitting.diameters is not None:
         return Resistance(diameters=fitting.diameters)
@@ -74,7 +86,7 @@ def resistance_of(name: str, method: str, bore: float, nominal_inches: float | N
         from fluids.fittings import Darby
 
         viscous, turbulent, scale = Darby[fitting.darby]
-        return Resistance(turbulent * (1 + scale / (nominal_inches or bore / 0.0254) ** 0.3), viscous)
+        return Resistance(turbulent * (1 + scale / (nominal_inches or bore / INCH) ** 0.3), viscous)
     return Resistance(fitting.k)
 
 
@@ -86,7 +98,11 @@ def total_resistance(counts: Mapping[str, float], method: str, bore: float, nomi
 
 
 def reducer(small: float, large: float, angle: float | None = None) -> tuple[float, float]:
-    """K on the small bore's velocity, contracting and enlarging. With the cone's full angle, by Crane's formulas."""
+    """K contracting and K enlarging, on the small bore's velocity. s = (small/large)², and θ is the cone's full angle.
+
+    Sudden: 0.5(1 − s) and (1 − s)², common handbook values with no single source. A cone, from Crane's Technical Paper
+    410: 0.8·sin(θ/2)·(1 − s) and 2.6·sin(θ/2)·(1 − s)² below 45°; otherwise 0.5·√sin(θ/2)·(1 − s) and (1 − s)².
+    """
     ratio = (small / large) ** 2
     if angle is None or small == large:
         return 0.5 * (1 - ratio), (1 - ratio) ** 2
@@ -101,23 +117,29 @@ TIGHTEST_BEND = 1.0  # r/D, down to which `bend` holds
 
 
 def bend(diameter: float, radius: float) -> Resistance:
-    """A 90° bend: K = 0.21·(r/D)^−0.5 + (π/2)·f·r/D."""
+    """A 90° bend of radius r: K = 0.21/√(r/D) + (π/2)·f·r/D, the turn plus the friction along its arc.
+
+    A common handbook form with no single source, for r/D from 1. A tighter bend can lose three to four times as much.
+    """
     return Resistance(0.21 * (radius / diameter) ** -0.5, diameters=math.pi / 2 * radius / diameter)
 
 
 ORIFICE_LEAST_REYNOLDS = 5000.0  # ISO 5167-2's limits, with a bore of 0.1 to 0.75 of the pipe's
 ORIFICE_BORE_RATIOS = (0.1, 0.75)
+ORIFICE_MOST_REYNOLDS = 1e9  # where the curve of K ends
 
 
 @lru_cache(maxsize=1024)
 def orifice(diameter: float, bore: float) -> Floats:
-    """The permanent loss of a square-edged plate (ISO 5167-2), as a curve of K on the pipe's velocity by ln Re.
+    """The permanent loss of a square-edged plate, as a curve of K on the pipe's velocity by ln Re.
 
-    Below the standard's range K keeps its last value.
+    K = [√(1 − β⁴(1 − C²))/(Cβ²) − 1]², with β = bore/diameter and C the Reader-Harris/Gallagher coefficient for corner
+    taps (ISO 5167-2, through `fluids`). It holds for β from 0.1 to 0.75 and Re from 5000, or from 16 000·β² if β is
+    above 0.56. Below Re = 5000, and above 10⁹, K keeps its last value.
     """
     from fluids.flow_meter import C_Reader_Harris_Gallagher, discharge_coefficient_to_K
 
-    reynolds = np.geomspace(ORIFICE_LEAST_REYNOLDS, 1e9, 50)
+    reynolds = np.geomspace(ORIFICE_LEAST_REYNOLDS, ORIFICE_MOST_REYNOLDS, 50)
     # With unit density and viscosity, this mass flow has the wanted Reynolds number.
     coefficients = [
         C_Reader_Harris_Gallagher(diameter, bore, 1, 1, re * math.pi * diameter / 4, "corner") for re in reynolds

@@ -1,4 +1,8 @@
-"""Darcy's friction factor f and its derivative, from creeping to fully rough flow."""
+"""Darcy's friction factor f and its derivative, from creeping to fully rough flow. All is dimensionless.
+
+The turbulent laws are the published forms of the authors they are named after. They are used from Re = 4000, and unless
+one says otherwise they hold up to Re = 10⁸ and ε/D = 0.05. A law's `rough` is `Method.rough` times ε/D.
+"""
 
 import math
 from typing import Any, NamedTuple, overload
@@ -14,6 +18,7 @@ LN10 = math.log(10)
 TURBULENT_FROM = 4000.0
 ROUND_PIPE = 64.0  # f·Re in laminar flow
 ROUGHEST = 3.0  # the laws break down as ε/D nears 3.7
+LEAST_ROUGH = 1e-200  # keeps the logarithm finite at a smooth wall
 BLOCK = 1024  # values at a time, so that the working arrays stay in the processor's first cache
 UNCOMPILED_SECONDS = 1e-5  # for one value
 
@@ -42,9 +47,10 @@ METHODS = {
 
 @inlined
 def implicit_law(reynolds: float, rough: float, viscous: float) -> tuple[float, float]:
-    """f and d(ln f)/d(ln Re) from 1/√f = −2·log₁₀(rough + viscous/(Re√f)), for Re ≥ 4000.
+    """f and d(ln f)/d(ln Re) from 1/√f = −2·log₁₀(rough + viscous/(Re√f)).
 
-    With y = ln(10)/(2√f) the law is y + ln(a + y) = b. Two of Clamond's quartic steps solve it to rounding error.
+    Colebrook (1939); with no rough term, Kármán and Nikuradse's law for smooth walls up to Re = 3.4·10⁶. With
+    y = ln(10)/(2√f) it is y + ln(a + y) = b, which two of Clamond's (2009) quartic steps solve to rounding error.
     """
     scaled = reynolds * (LN10 / (2 * viscous))
     a, b = rough * scaled, log(scaled)
@@ -58,7 +64,10 @@ def implicit_law(reynolds: float, rough: float, viscous: float) -> tuple[float, 
 
 @inlined
 def explicit_law(reynolds: float, rough: float, viscous: float) -> tuple[float, float]:
-    """f and d(ln f)/d(ln Re) from 1/√f = −2·log₁₀(rough + viscous/Re^0.9)."""
+    """f and d(ln f)/d(ln Re) from 1/√f = −2·log₁₀(rough + viscous/Re^0.9).
+
+    Churchill's (1973) and Swamee and Jain's (1976) approximations to Colebrook, which differ only in their constants.
+    """
     term = viscous * exp(-0.9 * log(reynolds))
     y = log(rough + term)
     return (LN10 / 2) ** 2 / (y * y), 1.8 * term / ((rough + term) * y)
@@ -66,9 +75,9 @@ def explicit_law(reynolds: float, rough: float, viscous: float) -> tuple[float, 
 
 @inlined
 def haaland_law(reynolds: float, rough: float, viscous: float) -> tuple[float, float]:
-    """f and d(ln f)/d(ln Re) from 1/√f = −1.8·log₁₀(rough^1.11 + viscous/Re)."""
+    """f and d(ln f)/d(ln Re) from Haaland's 1/√f = −1.8·log₁₀(rough^1.11 + viscous/Re)."""
     term = viscous / reynolds
-    total = exp(1.11 * log(rough + 1e-200)) + term
+    total = exp(1.11 * log(rough + LEAST_ROUGH)) + term
     y = log(total)
     return (LN10 / 1.8) ** 2 / (y * y), 2.0 * term / (total * y)
 
@@ -80,7 +89,10 @@ def _turbulent(reynolds: float) -> float:
 
 @inner
 def turbulent_factors(method: Method, reynolds: Floats, roughness: Floats, factor: Floats, exponent: Floats) -> None:
-    """Fill `factor` with f and `exponent` with d(ln f)/d(ln Re), taken at Re = 4000 where the flow is slower."""
+    """Fill `factor` with f and `exponent` with d(ln f)/d(ln Re), taken at Re = 4000 where the flow is slower.
+
+    `roughness` is ε/D. The last form is Blasius's (1913) f = 0.3164/Re^0.25, for smooth walls up to Re = 10⁵.
+    """
     rough, viscous = method.rough, method.viscous
     # A loop for each form: a choice inside the loop would stop it vectorising.
     if method.form == IMPLICIT:
@@ -101,7 +113,8 @@ def turbulent_factors(method: Method, reynolds: Floats, roughness: Floats, facto
 def bridged(reynolds: float, laminar: float, laminar_to: float, factor: float, exponent: float) -> tuple[float, float]:
     """f·Re and d(f·Re²)/dRe in any regime, from `turbulent_factors`. Both stay finite at rest.
 
-    Through the transition f is the cubic in Re that matches both laws' values and slopes.
+    Up to Re = `laminar_to`, f = laminar/Re. From there to 4000, f is the cubic in Re that matches both laws' values and
+    slopes. The cubic only keeps the loss smooth: it rests on no measurement, and real friction there is uncertain.
     """
     width = TURBULENT_FROM - laminar_to
     t = (reynolds - laminar_to) * (1.0 / width)
@@ -120,7 +133,10 @@ def bridged(reynolds: float, laminar: float, laminar_to: float, factor: float, e
 
 @inlined
 def kinetic_factor(reynolds: float, laminar_to: float) -> tuple[float, float]:
-    """κ in the velocity head κV²/2g, and dκ/d(ln Re): 2 in laminar flow, 1 in turbulent, and a cubic between."""
+    """κ in the velocity head κV²/2g, and dκ/d(ln Re): κ = 2 − 3t² + 2t³, as t goes from 0 to 1 across the transition.
+
+    2 is exact for laminar flow in a round pipe and 1 for a flat profile. The cubic between them has no source.
+    """
     width = TURBULENT_FROM - laminar_to
     t = min(max((reynolds - laminar_to) / width, 0.0), 1.0)
     return 2.0 - t * t * (3.0 - 2.0 * t), -6.0 * t * (1.0 - t) * reynolds / width
@@ -144,7 +160,15 @@ def friction_factor(reynolds: float, relative_roughness: float = ..., method: st
 @overload
 def friction_factor(reynolds: ArrayLike, relative_roughness: ArrayLike = ..., method: str = ...) -> Any: ...
 def friction_factor(reynolds: ArrayLike, relative_roughness: ArrayLike = 0.0, method: str = "colebrook") -> Any:
-    """Darcy's friction factor in a round pipe, in any regime. The arguments broadcast; Re = 0 gives infinity."""
+    """Darcy's friction factor (four times Fanning's) in a round pipe, in any regime.
+
+    `reynolds` is ρVD/μ, zero or more; zero gives infinity. `relative_roughness` is ε/D, from 0 to 3. The two broadcast,
+    and a value outside these bounds raises InputError. `method` names the turbulent law: "colebrook", "churchill-1973",
+    "swamee-jain", "haaland", "epanet", or for smooth walls "blasius" or "karman-nikuradse".
+
+    f is 64/Re up to Re = 2100 (2000 for "epanet"), the turbulent law from 4000, and a smooth cubic between. Beyond
+    Re = 10⁸ or ε/D = 0.05 (Re = 10⁵ for Blasius, 3.4·10⁶ for Kármán–Nikuradse) the law is extrapolated silently.
+    """
     if method not in METHODS:
         raise InputError(f"'{method}' is not a friction method. {suggestion(method, METHODS)}")
     try:

@@ -1,22 +1,26 @@
-"""Isothermal gas flow.
+"""Isothermal gas flow, in which c² = ZRT/M and G is the mass flow over the area.
 
-A gas network is solved for mass flows and for the potential P = p²/SCALE, with p absolute, in which a pipe's law is
-nearly linear. Each law here returns its imbalance F, then −dF/d(flow), dF/dP(start) and −dF/dP(end).
+A gas network is solved for mass flows (kg/s) and for the potential P = p²/SCALE, with p absolute in Pa, in which a
+pipe's law is nearly linear. `start` and `end` are potentials, and `rise` is 2gΔz/c². Each law here returns its
+imbalance F, then −dF/d(flow), dF/dP(start) and −dF/dP(end).
 """
 
 import numpy as np
 
 from netsolve.compiled import inlined
 
-GAS_CONSTANT = 8.314462618
+GAS_CONSTANT = 8.314462618  # J/(mol·K)
 SCALE = 2e9  # Pa²: near atmospheric pressure, a unit of potential is then about a metre of water
 LEAST_RESPONSE = 1e-4  # a choked link ignores its back pressure; a trace of response keeps an iteration solvable
+LEAST_RATIO = 0.01  # of a valve's outlet pressure to its inlet's, where a derivative divides by it
+EXACT_WITHIN = 0.9  # |S·rise|/friction up to which `line` couples weight and expansion; downhill, 1 gives 0/0
+TINY = 1e-300  # the least potential, so that roots and logarithms exist
 
 
 @inlined
 def mean_pressure(start: float, end: float) -> float:
-    """Along a pipe, in Pa, from the potentials at its ends."""
-    a, b = np.sqrt(max(start, 1e-300) * SCALE), np.sqrt(max(end, 1e-300) * SCALE)
+    """⅔·(p₁ + p₂ − p₁p₂/(p₁ + p₂)) in Pa: the mean along a pipe, exact where p² falls linearly."""
+    a, b = np.sqrt(max(start, TINY) * SCALE), np.sqrt(max(end, TINY) * SCALE)
     return 2 / 3 * (a + b - a * b / (a + b))
 
 
@@ -24,19 +28,19 @@ def mean_pressure(start: float, end: float) -> float:
 def line(
     flow: float, friction: float, friction_slope: float, start: float, end: float, sonic: float, rise: float
 ) -> tuple[float, float, float, float]:
-    """A pipe or a fitting: (1 − S/P)·dP/dx = −(friction + rise·P), integrated exactly over x from 0 to 1.
+    """A pipe or a fitting: the momentum balance (1 − S/P)·dP/dx = −(friction + rise·P), integrated from x = 0 to 1.
 
-    `friction` is G²c²(fL/D + ΣK) as a potential, signed like the flow; `rise` is 2gΔz/c². S = sonic·flow² is the
-    potential at which the gas moves at c, below which the outlet cannot fall. On the level this is
-    p₁² − p₂² = G²c²(fL/D + ΣK + 2 ln(p₁/p₂)).
+    `friction` is G²c²(fL/D + ΣK) as a potential, signed like the flow. S = sonic·flow² is the potential at which the
+    gas moves at c, below which the outlet cannot fall. On the level, p₁² − p₂² = G²c²(fL/D + ΣK + 2 ln(p₁/p₂)). It is
+    exact by derivation for one Z and a steady gradient, and suits long lines; a short, fast one is nearer adiabatic.
     """
     sign = 1.0 if flow >= 0.0 else -1.0
     inlet, outlet = (start, end) if flow >= 0.0 else (end, start)
     friction, rise, least = sign * friction, sign * rise, sonic * flow**2
-    choked_outlet = max(outlet, least, 1e-300)
-    expansion = np.log(max(inlet, least, 1e-300) / choked_outlet)
+    choked_outlet = max(outlet, least, TINY)
+    expansion = np.log(max(inlet, least, TINY) / choked_outlet)
     lost, climbed = friction + least * expansion, rise
-    if abs(least * rise) < 0.9 * friction:
+    if abs(least * rise) < EXACT_WITHIN * friction:
         share = lost / (friction + least * rise)
         lost, climbed = friction * share, rise * share
     thinning = -np.expm1(-climbed) / climbed if climbed != 0.0 else 1.0
@@ -51,14 +55,18 @@ def line(
 def valve(
     friction: float, friction_slope: float, start: float, end: float, choking_ratio: float, rise: float
 ) -> tuple[float, float, float, float]:
-    """IEC 60534-2-1: x·Y²·p₁² = k·ṁ²c², where x = Δp/p₁ is at most Fγ·xT and Y = 1 − x/(3·Fγ·xT)."""
+    """IEC 60534-2-1, for turbulent flow and no attached reducers: x·Y²·p₁² = k·ṁ²c², with Y = 1 − x/(3·x_c).
+
+    x = Δp/p₁ stops at x_c, the `choking_ratio` xT·γ/1.4. k is `valves.resistance`, and `friction` is 2k·ṁ²c² as a
+    potential, signed like the flow.
+    """
     thinning = np.exp(-rise)
-    high, low = max(start * thinning, end, 1e-300), max(min(start * thinning, end), 1e-300)
+    high, low = max(start * thinning, end, TINY), max(min(start * thinning, end), TINY)
     ratio = np.sqrt(low / high)
     x = min(1.0 - ratio, choking_ratio)
     y = 1.0 - x / (3.0 * choking_ratio)
     response = y * (1.0 - x / choking_ratio)
-    by_high, by_low = 2.0 * x * y * y + response * ratio, max(response / max(ratio, 0.01), LEAST_RESPONSE)
+    by_high, by_low = 2.0 * x * y * y + response * ratio, max(response / max(ratio, LEAST_RATIO), LEAST_RESPONSE)
     if start * thinning >= end:
         return 2.0 * x * y * y * high - friction, friction_slope, by_high * thinning, by_low
     return -2.0 * x * y * y * high - friction, friction_slope, by_low * thinning, by_high
@@ -66,7 +74,7 @@ def valve(
 
 @inlined
 def compressor(start: float, end: float, squared_ratio: float, outlet: float) -> tuple[float, float, float, float]:
-    """It multiplies the absolute pressure, and delivers at no less than the potential `outlet`."""
+    """p₂ = max(r·p₁, the pressure at the potential `outlet`), at any flow: an ideal machine, with no map."""
     if squared_ratio * start >= outlet:
         return squared_ratio * start - end, 0.0, squared_ratio, 1.0
     return outlet - end, 0.0, 0.0, 1.0

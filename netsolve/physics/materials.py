@@ -2,7 +2,7 @@
 
 import re
 
-# Handbook ranges in mm. A material stands for the middle of its range.
+# Ranges in mm.
 MATERIALS = {
     "drawn tubing": (0.0015, 0.0025),
     "commercial steel": (0.045, 0.045),
@@ -50,5 +50,5 @@ def material_named(text: str) -> str | None:
 
 
 def roughness_of(material: str) -> float:
-    """In metres."""
+    """ε in m: the middle of the material's range. The ranges are common handbook values, with no single source."""
     return sum(MATERIALS[material]) / 2000
