@@ -10,6 +10,22 @@ ROOT = Path(__file__).parent.parent
 NETWORKS = ROOT / "networks"
 PIPE = {"length": 400.0, "diameter": 0.1, "roughness": 5e-5}
 CURVE = {"flow": [0.01], "head": [30.0]}  # the parabola 40 − 1e5·q²
+TOWN = """\
+    [JUNCTIONS]
+    A 10 5
+    B 12 3
+    [RESERVOIRS]
+    R 60
+    [TANKS]
+    T 40 3 1 6 10 0
+    [PIPES]
+    1 R A 900 150 120
+    2 A B 500 100 120
+    3 B T 700 100 120
+    4 A T 800 80 120
+    [OPTIONS]
+    UNITS LPS
+"""
 
 
 def network(nodes, *links, fluid=WATER, **options):

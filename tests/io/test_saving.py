@@ -17,7 +17,7 @@ from openpyxl.worksheet._writer import WorksheetWriter
 
 from netsolve import InputError, read, solve, write
 
-NETWORKS = Path(__file__).parents[1] / "networks"
+NETWORKS = Path(__file__).parents[2] / "networks"
 TRANSFER, RING, BATCH = (NETWORKS / f"{name}.toml" for name in ("transfer", "fire-ring", "batch-transfer"))
 MINE = b"my own work\n"
 RESULTS = [

@@ -26,7 +26,7 @@ from netsolve.report.export import result_json
 
 FORMATS = pytest.mark.parametrize("name", ["copy.toml", "copy.xlsx", "tables"])
 EXAMPLES = sorted(NETWORKS.glob("*.toml"))
-RELEASED = Path(__file__).parent / "format_1"
+RELEASED = Path(__file__).parents[1] / "format_1"
 NODES = "name,elevation [m],demand [L/s]\n1,2.5,10\n2,0.75,1.5\n"
 SOURCES = "name,elevation [m]\ntop,1250.5\n"
 PIPES = (

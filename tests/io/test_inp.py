@@ -3,26 +3,10 @@
 import pytest
 from peer import CUBIC_METRES_PER_SECOND, FOOT, GALLON, epanet, random_town
 from pytest import approx
-from small import warned
+from small import TOWN, warned
 
 import netsolve
 
-TOWN = """\
-    [JUNCTIONS]
-    A 10 5
-    B 12 3
-    [RESERVOIRS]
-    R 60
-    [TANKS]
-    T 40 3 1 6 10 0
-    [PIPES]
-    1 R A 900 150 120
-    2 A B 500 100 120
-    3 B T 700 100 120
-    4 A T 800 80 120
-    [OPTIONS]
-    UNITS LPS
-"""
 VALVE = "[JUNCTIONS]\nC 5 2\n[PIPES]\n5 C T 300 80 120\n[VALVES]\nV A C 80 "
 PUMP = "[RESERVOIRS]\nW 20\n[CURVES]\nc 10 35\n[PATTERNS]\nslow 0.9 1\n[PUMPS]\nP W B HEAD c "
 

@@ -11,8 +11,7 @@ from by_hand import WEIGHT, G, area, pipe_flow, solve_for
 from peer import epanet, random_town
 from pytest import approx
 from scipy.integrate import quad
-from small import CURVE, NETWORKS, PIPE, network, warned
-from test_inp import TOWN
+from small import CURVE, NETWORKS, PIPE, TOWN, network, warned
 
 import netsolve
 from netsolve import InputError, Simulation, SolveError, simulate
