@@ -11,7 +11,7 @@ import numba
 from numba.core import event
 from numba.extending import intrinsic
 
-from netsolve import compiled
+from netsolve import compiled, kernel_cache
 
 # Compiled code allocates nothing, so it runs without reference counting, which is costly in tuples of arrays.
 # Of the fast-math flags only fused multiply-add is on: NaN and infinity keep their meaning.
@@ -43,7 +43,7 @@ def compiled_twin(function: Callable[..., Any]) -> Any:
             source, options = compiled.MARKED[id(function)]
             twin = FunctionType(source.__code__, _with_twins(source.__globals__, *_names_in(source)))
             # Numba names cache files after the function, and watches only that function's own file.
-            twin.__qualname__ += f"_{compiled.digest()}"
+            twin.__qualname__ += f"_{kernel_cache.digest()}"
             try:
                 _twins[id(function)] = numba.njit(**OPTIONS | options)(twin)
             except RuntimeError:  # no writable folder at all: compile in every process
