@@ -144,6 +144,10 @@ class Links(Columns):
         return Properties(*(column[self.rows] for column in self.layout.in_links))
 
     @cached_property
+    def relative_density(self) -> Any:
+        return 1.0 if self.layout.uniform else self.layout.relative_density[self.rows]
+
+    @cached_property
     def kind(self) -> list[str]:
         return [link.noun for link in self.records]
 
@@ -173,7 +177,7 @@ class Links(Columns):
 
     @cached_property
     def pressure_loss(self) -> Floats:
-        return self.head_loss * self.medium.liquid.weight
+        return self.medium.gauge(0.0, self.head_loss)
 
     @cached_property
     def status(self) -> list[str]:

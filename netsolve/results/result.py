@@ -12,6 +12,7 @@ from netsolve.elements.compressor import Compressor
 from netsolve.elements.kind import Link
 from netsolve.elements.pipe import Pipe
 from netsolve.elements.pump import Pump
+from netsolve.elements.registry import LINKS
 from netsolve.elements.valves import Valve
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import Display, UnitChoice
@@ -20,7 +21,7 @@ from netsolve.results.warnings import Notice, notices_of
 from netsolve.solver.answer import Answer
 
 if TYPE_CHECKING:
-    pass
+    import networkx as nx
 
 
 def frame_of(
@@ -103,6 +104,13 @@ class Result:
     @cached_property
     def compressors(self) -> pd.DataFrame:
         return self._of_kind(Compressor)
+
+    @cached_property
+    def graph(self) -> "nx.MultiDiGraph":
+        """Each link as an edge along its flow, keyed by its name. The attributes are the columns, signed that way."""
+        from netsolve.results.graph import flow_graph
+
+        return flow_graph(self.nodes, [self.links, *(self._of_kind(kind) for kind in LINKS.values() if kind.columns)])
 
     @cached_property
     def warnings(self) -> pd.DataFrame:

@@ -19,7 +19,7 @@ def cases(path):
 
 def test_a_row_of_units_needs_no_brackets(saved):
     pumps, _ = read_catalogue(saved("name,flow,head,efficiency,rpm\n,L/s,ft,%,-\nA,10,100,60,2900", "c.csv"))
-    assert [pumps["A"]["curve"][key][0] for key in ("flow", "head", "efficiency")] == approx([0.01, 30.48, 0.6])
+    assert [pumps["A"].curve.given[key][0] for key in ("flow", "head", "efficiency")] == approx([0.01, 30.48, 0.6])
 
 
 @pytest.mark.parametrize("unit", ["ft", "[ft]"])
@@ -30,7 +30,7 @@ def test_a_row_of_units_may_not_contradict_the_header(saved, unit):
 
 def test_a_slip_in_a_name_does_not_split_a_curve(saved):
     pumps, _ = read_catalogue(saved("name,flow [L/s],head [m]\nAB 1,0,40\nAB 1,5,36\nab\u00a01,10,25", "c.csv"))
-    assert list(pumps) == ["AB 1"] and list(pumps["AB 1"]["curve"]["head"]) == [40, 36, 25]
+    assert list(pumps) == ["AB 1"] and list(pumps["AB 1"].curve.head) == [40, 36, 25]
 
 
 def test_a_catalogue_says_what_it_assumed_and_what_it_could_not_check(command, saved):

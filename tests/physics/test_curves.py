@@ -8,8 +8,7 @@ from small import CURVE, network
 
 from netsolve.physics import curves
 from netsolve.physics.friction import METHODS
-from netsolve.physics.tee_legs import EVERY
-from netsolve.physics.tee_legs import STEEP
+from netsolve.physics.tee_legs import EVERY, STEEP
 from netsolve.solver.hydraulics.laws import evaluate
 from netsolve.solver.system.system import System
 

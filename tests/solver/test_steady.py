@@ -192,7 +192,7 @@ def test_a_flow_that_nothing_limits_is_an_error(method):
 
 
 def test_running_out_of_iterations_names_the_imbalance(monkeypatch):
-    monkeypatch.setattr("netsolve.solver.balance.MOST_ITERATIONS", 2)
+    monkeypatch.setattr("netsolve.solver.hydraulics.balance.MOST_ITERATIONS", 2)
     with pytest.raises(netsolve.SolveError, match=r"did not converge.*of head at pipe 'L'"):
         netsolve.solve(network({"A": 0.0, "B": 50.0}, ("pipe", "L", "A", "J"), ("pipe", "M", "J", "B", {"length": 1})))
 

@@ -131,8 +131,7 @@ class Pipes(Links):
         return self.diameter * np.where(self.regime == "laminar", 0.06 * self.reynolds, 4.4 * self.reynolds ** (1 / 6))
 
     def _static_pressure(self, nodes: Any) -> Floats:
-        dynamic = velocity_head(self.layout, self.velocity, self.reynolds)
-        dynamic *= self.fluid.mass_per_flow / self.medium.liquid.density
+        dynamic = self.relative_density * velocity_head(self.layout, self.velocity, self.reynolds)
         return self.medium.gauge(self.layout.elevation[nodes], self.nodes.head[nodes] - dynamic)
 
     @cached_property

@@ -35,7 +35,7 @@ class Pumps(Links):
 
     @cached_property
     def head(self) -> Floats:
-        return np.where(self.off, 0.0, -self.head_loss * (self.medium.liquid.density / self.fluid.mass_per_flow))
+        return np.where(self.off, 0.0, -self.head_loss / self.relative_density)
 
     @cached_property
     def speed(self) -> Floats:

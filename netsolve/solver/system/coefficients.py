@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
 
@@ -80,23 +81,23 @@ class Coefficients:
         self.branches = Branches(len(layout.links) + len(outlets))
         self._at_static_nodes = set() if model.is_gas else set(layout.links_at_static_nodes())
         for kind in LINKS.values():
-            self._write(kind, layout.rows(kind))
+            self._write(layout, kind, layout.rows(kind))
         self.outlets = write_outlets(layout, self.branches, outlets)
         self.loads = Loads(layout)
         self._tee_legs = _tee_legs(layout)
         self.tees = self._tees()
         self._as_written: dict[int, Link] = {}  # the records behind the branches of links that have since changed
         self._moved: set[int] = set()  # links at a node whose height has changed
-        self._records_shared = self._numbers_shared = False
+        self._records_shared = self._numbers_shared = self._model_changed = False
 
-    def _write(self, kind: type[Link], rows: Sequence[int]) -> None:
+    def _write(self, layout: Layout, kind: type[Link], rows: Sequence[int]) -> None:
         if not rows:
             return
-        kind.write(self.layout, self.branches, rows)
-        if isinstance(self.layout.medium, GasMedium):
-            kind.write_gas(self.layout, self.branches, list(rows))
+        kind.write(layout, self.branches, rows)
+        if isinstance(layout.medium, GasMedium):
+            kind.write_gas(layout, self.branches, list(rows))
         for k in self._at_static_nodes.intersection(rows) if self._at_static_nodes else ():
-            write_velocity_head(self.layout, self.branches, k)
+            write_velocity_head(layout, self.branches, k)
 
     def _tees(self) -> Rows:
         layout, tees = self.layout, np.zeros(len(self._tee_legs), dtype=TEE)
@@ -165,7 +166,7 @@ class Coefficients:
     def take_in(self, records: Records) -> None:
         """Records that leave the topology as it is."""
         layout = self._own_layout(numbers=True)
-        layout.model = layout.model.with_records(records)
+        layout.model, self._model_changed = layout.model.with_records(records), True
         for (_, name), record in records.items():
             if isinstance(record, Link):
                 self.replace_link(layout.link_index[name], record)
@@ -193,15 +194,25 @@ class Coefficients:
                 affected |= own
                 rows.add(k)
         self._as_written, self._moved = {}, set()
-        self._rewrite(sorted(rows))
+        if rows:
+            self._rewrite(sorted(rows))
         return affected
 
+    @cached_property
+    def _spare_bores(self) -> Bores:
+        """A command changes no bore, so its links' are written here, where no kept answer is reading."""
+        return Bores(*np.array(self.layout.bores))
+
     def _rewrite(self, rows: Iterable[int]) -> None:
+        layout = (
+            self._own_layout(numbers=True) if self._model_changed else replace(self.layout, bores=self._spare_bores)
+        )
+        self._model_changed = False
         by_kind: dict[Any, list[int]] = defaultdict(list)
         for k in rows:
             by_kind[type(self.layout.link_records[k])].append(k)
         for kind, links in by_kind.items():
             self.branches.clear(links)
-            self._write(kind, links)
-        if by_kind and self._tee_legs:
+            self._write(layout, kind, links)
+        if self._tee_legs:
             self.tees = self._tees()
