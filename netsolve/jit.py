@@ -79,7 +79,7 @@ class _CompileNotice(event.Listener):
         if not self.given and happened.data["dispatcher"].py_func.__module__.startswith("netsolve."):
             self.given = True
             logging.getLogger("netsolve").warning(
-                "netsolve is compiling for this machine. It takes up to half a minute, and only once."
+                "netsolve is compiling for this machine. It takes up to a minute, and only once."
             )
 
     def on_end(self, happened: Any) -> None:

@@ -1,10 +1,38 @@
 import textwrap
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 import netsolve
+from netsolve import compiled
 from netsolve.cli.main import main
+
+# The tests here run twice, compiled and uncompiled, unless they are marked `compiled_only`. The rest run compiled.
+BOTH_WAYS = ("physics", "elements", "model", "solver", "results", "studies", "io/test_inp.py", "test_docs.py")
+
+
+def pytest_generate_tests(metafunc):
+    listed = any(metafunc.definition.path.is_relative_to(Path(__file__).parent / each) for each in BOTH_WAYS)
+    if listed and not metafunc.definition.get_closest_marker("compiled_only"):
+        metafunc.parametrize("kernels", ["always", "never"], ids=["compiled", "uncompiled"], indirect=True)
+
+
+@pytest.fixture
+def compiling(monkeypatch):
+    """Start again as if NETSOLVE_COMPILE had this value, in this process and in those that it starts."""
+
+    def start(policy):
+        monkeypatch.setenv("NETSOLVE_COMPILE", policy)
+        monkeypatch.setattr(compiled, "_tally", compiled._Tally(policy))
+        return compiled._tally
+
+    return start
+
+
+@pytest.fixture(autouse=True)
+def kernels(request, compiling):
+    compiling(getattr(request, "param", "always"))
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -37,7 +37,7 @@ FENCED = re.compile(r"^(?P<indent> *)```(?P<language>\w*)\n(?P<body>.*?)^(?P=ind
 FILE_NAME = re.compile(r"# (?P<name>[\w./-]+\.(?:toml|csv))(?P<continued>, continued)?\n")
 HEADING = re.compile(r"^#+ (.+)$", re.MULTILINE)
 
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+each_page = pytest.mark.parametrize("page", [*PAGES, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.name)
 
 
 class Block(NamedTuple):

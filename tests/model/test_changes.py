@@ -297,6 +297,7 @@ def in_two_threads(work):
     return found
 
 
+@pytest.mark.compiled_only
 def test_threads_share_a_solver():
     nodes = {"0": 500.0, "3000": {"demand": 0.001}}
     solver = Solver(network(nodes, *(("pipe", f"L{n}", str(n), str(n + 1)) for n in range(3000))))

@@ -46,6 +46,7 @@ def test_karman_nikuradse_satisfies_its_fanning_form():
 
 @pytest.mark.parametrize("method", friction.METHODS)
 @pytest.mark.parametrize("roughness", [0, 0.05, 0.9])
+@pytest.mark.compiled_only
 def test_loss_rises_without_a_step_or_a_kink(method, roughness):
     reynolds = np.arange(1500, 4500, 0.01)
     slope = np.diff(friction_factor(reynolds, roughness, method) * reynolds**2)
@@ -78,6 +79,7 @@ def test_a_bad_input_is_named(arguments, words):
         friction_factor(*arguments)
 
 
+@pytest.mark.compiled_only
 def test_log_and_exp_match_the_library():
     log, exp = (numba.njit(compiled_twin(each).py_func) for each in (elementary.log, elementary.exp))
     for x in [*np.geomspace(1e-200, 1e200, 301), *np.linspace(0.5, 2, 100)]:
@@ -86,6 +88,7 @@ def test_log_and_exp_match_the_library():
         assert exp(x) == approx(math.exp(x), rel=1e-15, abs=0)
 
 
+@pytest.mark.compiled_only
 @pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="it reads x86 assembly")
 def test_each_turbulent_law_compiles_to_vector_instructions():
     compiled = numba.njit(**OPTIONS)(compiled_twin(friction.turbulent_factors).py_func)

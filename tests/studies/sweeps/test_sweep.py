@@ -144,6 +144,7 @@ def test_the_table_does_not_depend_on_workers_or_order(saved):
     assert_frame_equal(sweep(net, cases[::-1], ["nodes.head"], workers=5).sort_index(), alone, rtol=1e-9)
 
 
+@pytest.mark.compiled_only
 def test_a_cluster_loses_no_case_when_a_worker_is_killed(saved):
     from distributed import Client
 
@@ -166,6 +167,7 @@ def test_a_cluster_loses_no_case_when_a_worker_is_killed(saved):
     assert_frame_equal(table, local, rtol=1e-9)
 
 
+@pytest.mark.compiled_only
 def test_each_worker_gets_the_network_once(saved, monkeypatch):
     from distributed import Client
 
