@@ -15,7 +15,7 @@ import netsolve
 
 SMALL_FILE = Path(__file__).parents[1] / "networks" / "cooling-water.toml"
 SOLVE = [sys.executable, "-m", "netsolve", "solve", str(SMALL_FILE)]
-IMPORTS = [sys.executable, "-c", "import numba, pandas, networkx"]
+IMPORTS = [sys.executable, "-c", "import pandas"]
 AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}  # pip compiles the bytecode of what it installs
 MEASURED = """
 import json, resource, sys, time, netsolve
@@ -35,11 +35,13 @@ def _run(command: list[str], **environment: str) -> str:
 
 
 def start_up(folder: Path) -> Row:
+    """The command as it runs just after installing: with nothing compiled, and netsolve left to choose."""
+    new = {"NUMBA_CACHE_DIR": str(folder / "empty-cache"), "NETSOLVE_COMPILE": "auto"}
+    times = best_times(lambda: _run(SOLVE, **new), lambda: _run(IMPORTS))
     before = time.perf_counter()
-    _run(SOLVE, NUMBA_CACHE_DIR=str(folder / "empty-cache"))
-    note = f"the first run, which compiles, takes {time.perf_counter() - before:.0f} s"
-    times = best_times(lambda: _run(SOLVE), lambda: _run(IMPORTS))
-    return Row("`netsolve solve`, small file, whole process", "importing numba, pandas, networkx", *times, note)
+    _run(SOLVE, **new | {"NETSOLVE_COMPILE": "always"})
+    note = f"uncompiled; made to compile, it takes {time.perf_counter() - before:.0f} s"
+    return Row("`netsolve solve`, small file, whole process", "importing pandas", *times, note)
 
 
 def growth(folder: Path) -> Row:

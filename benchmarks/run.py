@@ -2,12 +2,16 @@
 
 import argparse
 import math
+import os
 import sys
 import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
+
+# Before netsolve is imported, and for the processes that this one starts: no row may straddle the switch.
+os.environ["NETSOLVE_COMPILE"] = "always"
 
 import against_epanet
 import alone
