@@ -17,12 +17,19 @@ LAYERS = (
 )  # fmt: skip
 
 
-def import_graph():
+def imports_in(tree, for_types):
+    """Those that run, and with `for_types` those that only a type checker follows too."""
+    for node in ast.iter_child_nodes(tree):
+        if for_types or not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+            yield from [node] if isinstance(node, ast.Import | ast.ImportFrom) else imports_in(node, for_types)
+
+
+def import_graph(for_types=False):
     files = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in ROOT.glob("netsolve/**/*.py")}
     graph = nx.DiGraph()
     for module, path in files.items():
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            names = [alias.name for alias in node.names] if isinstance(node, ast.Import | ast.ImportFrom) else []
+        for node in imports_in(ast.parse(path.read_text("utf-8")), for_types):
+            names = [alias.name for alias in node.names]
             if isinstance(node, ast.ImportFrom):
                 assert node.level == 0, module
                 names = [f"{node.module}.{name}" if f"{node.module}.{name}" in files else node.module for name in names]
@@ -38,6 +45,16 @@ def test_imports_run_one_way():
     assert [(a, b) for a, b in inner if LAYERS.index(a.split(".")[1]) < LAYERS.index(b.split(".")[1])] == []
     assert list(nx.simple_cycles(graph)) == []
     assert not {name.split(".")[0] for name in graph} & {"epanet", "wntr", "pandapipes", "pytest", "hypothesis"}
+
+
+def test_elements_name_only_four_types_from_the_layers_that_call_them():
+    inner = [
+        (a, b) for a, b in import_graph(True).edges if a.count(".") and b.startswith("netsolve.") and "__" not in a
+    ]
+    upward = [(a, b) for a, b in inner if LAYERS.index(a.split(".")[1]) < LAYERS.index(b.split(".")[1])]
+    assert {a.split(".")[1] for a, _ in upward} == {"elements", "compiled"}
+    named = {b.removeprefix("netsolve.") for _, b in upward}
+    assert named == {"model.model", "model.display", "solver.answer", "results.frames", "jit"}
 
 
 def test_the_public_names_are_documented_where_they_are_defined():

@@ -24,6 +24,8 @@ class Columns:
     """A frame. `MEASURES` lists its columns, with "" for those that have no unit. Each is a property."""
 
     MEASURES: ClassVar[dict[str, str]]
+    PRINTED: ClassVar[str]  # the columns that a terminal shows,
+    REPORTED: ClassVar[str]  # and those that a report does
 
     @property
     def names(self) -> list[str]:
@@ -35,7 +37,8 @@ class Columns:
     @classmethod
     def lacking(cls) -> list[str]:
         """The columns that it lists and does not work out."""
-        return [name for name in cls.MEASURES if not hasattr(cls, ATTRIBUTES.get(name, name))]
+        listed = dict.fromkeys([*cls.MEASURES, *cls.PRINTED.split(), *cls.REPORTED.split()])
+        return [name for name in listed if name not in cls.MEASURES or not hasattr(cls, ATTRIBUTES.get(name, name))]
 
 
 def velocity_head(layout: Layout, velocity: Any, reynolds: Any) -> Any:
@@ -52,6 +55,7 @@ class Nodes(Columns):
         "kind": "", "elevation": "elevation", "head": "head", "pressure": "gauge", "demand": "flow",
         "unmet_demand": "flow", "emitter_flow": "flow", "leakage": "flow",
     }  # fmt: skip
+    PRINTED = REPORTED = "kind elevation head pressure demand"
 
     def __init__(self, answer: Answer) -> None:
         self.answer, self.layout = answer, answer.layout
@@ -127,6 +131,9 @@ class Links(Columns):
         "kind": "", "from": "", "to": "", "flow": "flow", "mass_flow": "mass_flow", "head_loss": "head",
         "pressure_drop": "pressure", "pressure_loss": "pressure", "status": "",
     }  # fmt: skip
+    PRINTED = "kind flow head_loss pressure_loss status"
+    REPORTED = "kind from to flow head_loss pressure_loss status"
+    RANKED_BY: ClassVar = ("pressure_loss", "greatest in loss")  # where only some rows are printed
 
     def __init__(self, nodes: Nodes, kind: type[Link] | None = None) -> None:
         """Of one kind, or of all links."""

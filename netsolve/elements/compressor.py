@@ -35,6 +35,8 @@ class Compressors(GasLinks):
         "pressure_ratio": "", "isothermal_power": "power", "adiabatic_power": "power", "efficiency": "",
         "shaft_power": "power",
     }  # fmt: skip
+    PRINTED = REPORTED = "flow pressure_ratio isothermal_power adiabatic_power shaft_power status"
+    RANKED_BY: ClassVar = ("adiabatic_power", "most powerful")
 
     @cached_property
     def pressure_ratio(self) -> Floats:

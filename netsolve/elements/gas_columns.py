@@ -17,6 +17,7 @@ def mean_of(a: Floats, b: Floats) -> Floats:
 
 class GasNodes(Nodes):
     MEASURES: ClassVar = Nodes.MEASURES | {"absolute_pressure": "pressure", "density": "density"}
+    PRINTED = REPORTED = "kind elevation pressure density demand"
 
     @cached_property
     def head(self) -> Floats:
@@ -34,6 +35,7 @@ class GasNodes(Nodes):
 
 
 class GasLinks(Links):
+    PRINTED = "kind flow pressure_loss status"
     medium: GasMedium
     nodes: GasNodes
 

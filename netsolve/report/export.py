@@ -8,11 +8,17 @@ import numpy as np
 import pandas as pd
 
 from netsolve.io.tabular.folder import csv_bytes
+from netsolve.results.frames import frame_types
 from netsolve.results.result import Result, with_units_in_headers
 from netsolve.studies.over_time.run import Run
 
 TABLES = ("nodes", "links", "pipes", "pumps", "valves", "compressors")
 USUAL = (("tanks", "level"), ("nodes", "head"), ("nodes", "pressure"), ("nodes", "demand"), ("links", "flow"))
+
+
+def frames_of(result: Result) -> dict[str, pd.DataFrame]:
+    """The nodes, the links, and each kind with a frame of its own."""
+    return {name: result._table(name) for name in dict.fromkeys([*TABLES, *frame_types(gas=False)])}
 
 
 def plain_rows(frame: pd.DataFrame, orient: str) -> Any:
@@ -26,7 +32,7 @@ def as_json(data: Mapping[str, Any]) -> str:
 
 
 def result_json(result: Result) -> str:
-    frames = {name: getattr(result, name) for name in TABLES}
+    frames = frames_of(result)
     return as_json({
         **{name: plain_rows(frame, "index") for name, frame in frames.items()},
         "warnings": plain_rows(result.warnings, "records"),

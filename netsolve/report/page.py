@@ -13,7 +13,6 @@ import pandas as pd
 from netsolve.elements.arrays import FLOW_TOLERANCE, HEAD_TOLERANCE
 from netsolve.elements.pipe import Pipe
 from netsolve.elements.pump import Pump
-from netsolve.elements.registry import LINKS
 from netsolve.errors import NetsolveError
 from netsolve.fluids.medium import GasMedium
 from netsolve.io.tabular.writing import tables_of
@@ -30,15 +29,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_ROWS, MOST_DATASHEETS = 5000, 24
-COLUMNS = {
-    "nodes": "kind elevation head pressure density demand",
-    "pipes": (
-        "from to length diameter flow velocity reynolds friction_factor mach_isothermal head_loss pressure_drop status"
-    ),
-    "pumps": "flow head speed hydraulic_power efficiency shaft_power npsha npshr bep_fraction status",
-    "compressors": "flow pressure_ratio isothermal_power adiabatic_power shaft_power status",
-    "valves": "type from to flow pressure_loss kv cv opening choked status",
-}
 
 
 def _picture(ax: "Axes", description: str) -> dict[str, str]:
@@ -174,13 +164,10 @@ def report_html(result: Result) -> str:
     import jinja2
 
     result = in_units(result, "file")
-    model, pumps, links = result._answer.layout.model, result._frames.pumps, result.links
+    model, pumps = result._answer.layout.model, result._frames.pumps
     hardest = sorted(np.argsort(-pumps.hydraulic_power, kind="stable")[:MOST_DATASHEETS].tolist())
-    frames = {name: (getattr(result, name), columns.split()) for name, columns in COLUMNS.items()}
-    frames["other links"] = (
-        links[links["kind"].isin([kind.noun for kind in LINKS.values() if not kind.columns])],
-        ["kind", "from", "to", "flow", "head_loss", "pressure_loss", "status"],
-    )
+    frames = {"nodes": (result.nodes, result._frames.nodes.REPORTED.split())}
+    frames |= {name: (frame, columns.REPORTED.split()) for name, frame, columns in result._sections()}
     if any(pipe.fittings for pipe in model.of(Pipe).values()):
         frames["losses in pipes, by item"] = (
             result.losses.set_index("pipe"),

@@ -9,7 +9,6 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from netsolve.elements.registry import LINKS
 from netsolve.report.formatting import cells, printable, title_of, unit_of
 from netsolve.results.result import Result
 
@@ -104,39 +103,11 @@ def print_result(out: Console, title: str, result: Result, everything: bool = Fa
     method, steps = ("Newton", "iteration") if result.method == "newton" else ("Hardy Cross", "sweep")
     plural = "s" * (result.iterations != 1)
     out.print(f"Solved by {method} in {result.iterations} {steps}{plural}, and checked against every law.")
-    nodes, links, pipes, pumps, valves = result.nodes, result.links, result.pipes, result.pumps, result.valves
     if reference := result._shown.reference_state():
         out.print(reference)
-    gas = "density" in nodes
-    along = ["mach_isothermal", "pressure_drop"] if gas else ["reynolds", "head_loss"]
-    pressures = nodes["pressure"].where(nodes["kind"] == "junction")
-    section(
-        "Nodes", nodes, ["kind", "elevation", "head", "pressure", "density", "demand"], "lowest in pressure", pressures
-    )
-    section(
-        "Pipes",
-        pipes,
-        ["from", "to", "flow", "velocity", *along, "status"],
-        "fastest",
-        -pipes["velocity"].abs(),
-    )
-    section(
-        "Valves",
-        valves,
-        ["type", "flow", "pressure_loss", "kv", "opening", "status"],
-        "greatest in loss",
-        -valves["pressure_loss"].abs(),
-    )
-    others = links[links["kind"].isin([kind.noun for kind in LINKS.values() if not kind.columns])]
-    section(
-        "Other links",
-        others,
-        ["kind", "flow", *([] if gas else ["head_loss"]), "pressure_loss", "status"],
-        "greatest in loss",
-        -others["pressure_loss"].abs(),
-    )
-    columns = ["flow", "head", "hydraulic_power", "efficiency", "shaft_power", "npsha", "npshr", "status"]
-    section("Pumps", pumps, columns, "most powerful", -pumps["hydraulic_power"])
-    columns = ["flow", "pressure_ratio", "isothermal_power", "adiabatic_power", "shaft_power", "status"]
-    section("Compressors", result.compressors, columns, "most powerful", -result.compressors["adiabatic_power"])
+    pressures = result.nodes["pressure"].iloc[: result._answer.layout.free].reindex(result.nodes.index)
+    section("Nodes", result.nodes, result._frames.nodes.PRINTED.split(), "lowest in pressure", pressures)
+    for name, frame, columns in result._sections():
+        by, extreme = columns.RANKED_BY
+        section(name.capitalize(), frame, columns.PRINTED.split(), extreme, -frame[by].abs())
     print_warnings(out, result.warnings, everything)

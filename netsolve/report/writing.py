@@ -24,7 +24,7 @@ from netsolve.studies.over_time.run import Run
 
 def _frames(results: Result | Run) -> dict[str, pd.DataFrame]:
     if isinstance(results, Result):
-        frames = {name: getattr(results, name) for name in ("warnings", *export.TABLES, "losses")}
+        frames = {"warnings": results.warnings, **export.frames_of(results), "losses": results.losses}
     else:
         frames = {name: getattr(results, name) for name in ("warnings", "events", "energy")}
         for (table, column), frame in export.series_of(results).items():

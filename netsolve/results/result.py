@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from netsolve.elements.columns import Columns
+from netsolve.elements.columns import Columns, Links
 from netsolve.elements.compressor import Compressor
 from netsolve.elements.kind import Link
 from netsolve.elements.pipe import Pipe
@@ -67,6 +67,18 @@ class Result:
         nothing = {name: np.empty(0) for name in columns.MEASURES}
         return frame_of(nothing, columns.MEASURES, self._shown, pd.Index([], name="name", dtype=str))
 
+    def _table(self, name: str) -> pd.DataFrame:
+        """One of its frames by name, or that of a kind which has no property here."""
+        return getattr(self, name) if hasattr(Result, name) else self._of_kind(LINKS[name])
+
+    def _sections(self) -> list[tuple[str, pd.DataFrame, Links]]:
+        """Every link once, for people: each kind with a frame of its own, the others together, and the machines."""
+        kinds = [kind for kind in LINKS.values() if kind.columns]
+        own = {kind: (kind.plural, self._table(kind.plural), self._frames.of(kind)) for kind in kinds}
+        others = self.links[~self.links["kind"].isin([kind.noun for kind in kinds])]
+        passive = [own[kind] for kind in kinds if not kind.adds_head]
+        return [*passive, ("other links", others, self._frames.links), *(own[kind] for kind in kinds if kind.adds_head)]
+
     @property
     def method(self) -> str:
         return self._answer.convergence.method
@@ -110,7 +122,7 @@ class Result:
         """Each link as an edge along its flow, keyed by its name. The attributes are the columns, signed that way."""
         from netsolve.results.graph import flow_graph
 
-        return flow_graph(self.nodes, [self.links, *(self._of_kind(kind) for kind in LINKS.values() if kind.columns)])
+        return flow_graph(self.nodes, [self.links, *(frame for _, frame, _ in self._sections())])
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
@@ -183,8 +195,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         parts = [f"<p>Solved by {self.method} in {self.iterations} iterations, and checked against every law.</p>"]
-        for name in ("warnings", "pumps", "compressors", "nodes", "links"):
-            if not (frame := getattr(self, name)).empty:
+        for name in ("warnings", *(table for table, kind in LINKS.items() if kind.adds_head), "nodes", "links"):
+            if not (frame := self._table(name)).empty:
                 table = (
                     with_units_in_headers(frame)
                     .dropna(axis=1, how="all")

@@ -31,6 +31,9 @@ class Pipes(Links):
         "friction_factor": "", "friction_loss": "head", "minor_loss": "head", "wall_shear": "stress",
         "entrance_length": "length", "static_pressure_from": "gauge", "static_pressure_to": "gauge",
     }  # fmt: skip
+    PRINTED = "from to flow velocity reynolds head_loss status"
+    REPORTED = "from to length diameter flow velocity reynolds friction_factor head_loss pressure_drop status"
+    RANKED_BY: ClassVar = ("velocity", "fastest")
 
     @cached_property
     def bores(self) -> Bores:

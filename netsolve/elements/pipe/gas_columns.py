@@ -15,6 +15,8 @@ class GasPipes(GasLinks, Pipes):
         "density_from": "density", "density_to": "density", "velocity_from": "velocity", "velocity_to": "velocity",
         "mach_isothermal": "", "choked": "",
     }  # fmt: skip
+    PRINTED = "from to flow velocity mach_isothermal pressure_drop status"
+    REPORTED = Pipes.REPORTED.replace("head_loss", "mach_isothermal head_loss")
 
     @cached_property
     def choked(self) -> Flags:

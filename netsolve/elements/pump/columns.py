@@ -21,6 +21,9 @@ class Pumps(Links):
         "head": "head", "speed": "", "hydraulic_power": "power", "efficiency": "", "shaft_power": "power",
         "npsha": "head", "npshr": "head", "npsh_margin": "head", "bep_fraction": "",
     }  # fmt: skip
+    PRINTED = "flow head hydraulic_power efficiency shaft_power npsha npshr status"
+    REPORTED = "flow head speed hydraulic_power efficiency shaft_power npsha npshr bep_fraction status"
+    RANKED_BY: ClassVar = ("hydraulic_power", "most powerful")
 
     @cached_property
     def curves(self) -> list[PumpCurves]:

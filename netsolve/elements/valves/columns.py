@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 class Valves(Links):
     records: list[Valve]
     MEASURES: ClassVar = Links.MEASURES | {"type": "", "kv": "", "cv": "", "opening": "", "choked": ""}
+    PRINTED = "type flow pressure_loss kv opening status"
+    REPORTED = "type from to flow pressure_loss kv cv opening choked status"
 
     @cached_property
     def type(self) -> list[str]:
@@ -84,6 +86,8 @@ class Valves(Links):
 
 
 class GasValves(GasLinks, Valves):
+    PRINTED = Valves.PRINTED
+
     @cached_property
     def _drop_ratios(self) -> tuple[Floats, Floats]:
         """Δp/p₁, and the value at which it chokes."""
