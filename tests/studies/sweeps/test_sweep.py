@@ -229,6 +229,7 @@ def test_the_command_runs_on_a_scheduler(capsys, saved, tube_file):
     assert status == 0 and json.loads(out)["cases"][0]["links.tube.flow"] == approx(poiseuille(tube(), 0.02, 25.0))
 
 
+@pytest.mark.compiled_only
 @pytest.mark.parametrize("seed", range(12))
 def test_cases_solved_in_batches_equal_those_solved_alone(saved, seed):
     net, rng = (
