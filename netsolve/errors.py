@@ -35,7 +35,7 @@ class InputError(NetsolveError):
 
 
 class SolveError(NetsolveError):
-    """The network has no valid answer, or none was found. `elements` names those at fault.
+    """The network has no valid answer, or none was found. `message` says why, and `elements` names those at fault.
 
     In a run over time, `time` is when, in seconds, and `run` has the results up to then.
     """

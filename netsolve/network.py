@@ -30,8 +30,12 @@ if TYPE_CHECKING:
 class Network:
     """Nodes, links and the fluid in them.
 
-    Every `add_*` takes the keys of its table in a network file. A plain number is SI; text with a unit and Pint
-    quantities serve as well. A call that raises InputError changes nothing.
+    `fluid`, `options`, `time` and `energy` each hold the keys of that table in a network file (docs/keys.md), such as
+    `fluid={"name": "water", "temperature": "60 degC"}`. The default fluid is water at 20 °C. `title` heads reports.
+
+    Every `add_*` takes the keys of its table too. A plain number is SI, with pressures gauge; text with a unit and Pint
+    quantities serve as well. No two nodes may share a name, nor two links, and a node or a pattern must be added before
+    what uses it. A call that raises InputError changes nothing.
     """
 
     def __init__(
@@ -52,6 +56,7 @@ class Network:
 
     @property
     def title(self) -> str:
+        """Its title, which may be empty."""
         return self._model.title
 
     @property
@@ -69,7 +74,11 @@ class Network:
         return self._graph
 
     def get(self, path: str) -> Any:
-        """The SI value at a path such as "pipes.L1.diameter"; None if it has none."""
+        """The SI value at a `path` such as "pipes.L1.diameter" or "options.friction".
+
+        It is the value given, or one that follows from others (the `diameter` of a `size`), or the default, or else
+        None. A path that leads nowhere raises InputError.
+        """
         return paths.value_at(self._model, path)
 
     def set(self, path: str, value: Any) -> None:
@@ -95,12 +104,14 @@ class Network:
         self._show({(table, name): before})
 
     def copy(self) -> "Network":
+        """An independent network with the same contents: a change to one leaves the other alone."""
         return network_of(self._model.copy())
 
     @staticmethod
     def from_frames(frames: Mapping[str, Any] | None = None, **tables: Any) -> "Network":
         """From a DataFrame for each table, laid out like the sheets of a workbook: `from_frames(pipes=..., tanks=...)`.
 
+        `frames` maps the tables' names to them, as `to_frames` returns; `tables` gives them as keywords, which win.
         Names are the index or a column `name`. Numbers are SI unless a header or `attrs["units"]` gives their unit.
         `fluid`, `options`, `time` and `energy` may be dictionaries.
         """
@@ -114,51 +125,107 @@ class Network:
     def from_graph(
         graph: "nx.Graph", fluid: Mapping[str, Any] | None = None, options: Mapping[str, Any] | None = None
     ) -> "Network":
-        """From any networkx graph whose attributes are the keys of a network file.
+        """From any networkx `graph` whose attributes are the keys of a network file, with numbers in SI.
 
         `kind` is "junction" or "pipe" unless it is given. A link's name is its `name`, its key, or its two ends.
+        `fluid` and `options` are as for `Network`, and replace those in `graph.graph`.
         """
         return network_of(model_from_graph(graph, {"fluid": fluid, "options": options}))
 
     def add_junction(self, name: str, **keys: Any) -> None:
+        """Add a point called `name` where links meet.
+
+        The usual `keys` are `elevation` and `demand`, which is negative for a supply. Both default to zero.
+        """
         self._add("junctions", name, keys)
 
     def add_reservoir(self, name: str, **keys: Any) -> None:
+        """Add a node called `name` of fluid at rest, whose level does not change.
+
+        `keys` must give the `elevation` of its surface, the gauge `pressure` on it, or both.
+        """
         self._add("reservoirs", name, keys)
 
     def add_tank(self, name: str, **keys: Any) -> None:
+        """Add a vessel called `name`, whose level changes in a run over time.
+
+        `keys` must give the `level` above its floor, which is at `elevation`. A run also needs its `diameter` or
+        `volume_curve`, and keeps the level between `min_level` and `max_level`.
+        """
         self._add("tanks", name, keys)
 
     def add_boundary(self, name: str, **keys: Any) -> None:
+        """Add a point called `name`, at the end of one pipe, where the static pressure is known.
+
+        `keys` must give that gauge `pressure`, which is 0 for a free outlet, and may give an `elevation`.
+        """
         self._add("boundaries", name, keys)
 
     def add_pipe(self, name: str, start: str, end: str, **keys: Any) -> None:
+        """Add a pipe called `name`, whose flow is positive from the node `start` to the node `end`.
+
+        The usual `keys` are `length`; `diameter`, or a `size` such as "DN80 sch 40"; `roughness` or `material`; and
+        `fittings`, such as {"elbow_90": 4}.
+        """
         self._add("pipes", name, {"from": start, "to": end, **keys})
 
     def add_pump(self, name: str, start: str, end: str, **keys: Any) -> None:
+        """Add a pump called `name`, which draws from the node `start` and delivers to the node `end`.
+
+        `keys` describe it by one of `curve`, such as {"flow": [...], "head": [...]}, a duty `flow`, a fixed `head` or a
+        fixed `hydraulic_power`. Others are `efficiency`, `npshr`, `speed` and `trim`.
+        """
         self._add("pumps", name, {"from": start, "to": end, **keys})
 
     def add_valve(self, name: str, start: str, end: str, **keys: Any) -> None:
+        """Add a valve called `name`, whose flow is positive from the node `start` to the node `end`.
+
+        The usual `keys` are `type` ("throttle" by default, "check", "prv", "psv", "fcv", "pbv" or "gpv"); a regulator's
+        `setting`; `kv`, `cv`, or `k` with `diameter`, for its loss when wide open; and `opening`.
+        """
         self._add("valves", name, {"from": start, "to": end, **keys})
 
     def add_fitting(self, name: str, start: str, end: str, **keys: Any) -> None:
+        """Add a fitting called `name` as a link, whose flow is positive from the node `start` to the node `end`.
+
+        `keys` give its `type`, such as "elbow_90", and its `diameter`. An "orifice" also takes a `bore` and a "bend" a
+        `radius`; a "reducer" takes `diameter_in` and `diameter_out` instead.
+        """
         self._add("fittings", name, {"from": start, "to": end, **keys})
 
     def add_equipment(self, name: str, start: str, end: str, **keys: Any) -> None:
+        """Add a known loss called `name`, such as a filter, whose flow is positive from the node `start` to `end`.
+
+        `keys` give its `pressure_drop` at a `rated_flow`, which then goes with the square of the flow, or a `curve`.
+        """
         self._add("equipment", name, {"from": start, "to": end, **keys})
 
     def add_compressor(self, name: str, start: str, end: str, **keys: Any) -> None:
+        """Add a compressor called `name`, which draws gas from the node `start` and delivers to the node `end`.
+
+        `keys` give its `pressure_ratio`, of absolute pressures, or its gauge `outlet_pressure`; and for the shaft power
+        its isentropic `efficiency`.
+        """
         self._add("compressors", name, {"from": start, "to": end, **keys})
 
     def add_pattern(self, name: str, factors: Any) -> None:
+        """Add a pattern called `name`. Its `factors` are numbers that each hold for one `pattern_step`, and repeat."""
         self._add("patterns", name, {"factors": factors})
 
     def add_scenario(self, name: str, changes: Mapping[str, Any]) -> None:
-        """`changes` maps paths to values."""
+        """Add a variant called `name`, which a study takes as its `scenario`.
+
+        `changes` maps paths to values, as for `update`. The network itself stays as it is.
+        """
         self._add_program("scenarios", name, changes)
 
     def add_control(self, name: str, when: str, then: Mapping[str, Any]) -> None:
-        """A switch on one level, pressure or time: `when="tanks.T.level > 3 m", then={"pumps.P.status": "closed"}`."""
+        """Add a switch called `name` on one level, head, pressure or time.
+
+        `when` is one comparison, such as "tanks.T.level > 3 m" or "clock = 22:00". `then` maps paths to the values that
+        they take, such as {"pumps.P.status": "closed"}: a link's status, a pump's speed, or a valve's setting or
+        opening.
+        """
         self._add_program("controls", name, {"when": when, "then": then})
 
     def add_rule(
@@ -169,7 +236,11 @@ class Network:
         otherwise: Mapping[str, Any] | None = None,
         priority: float = 0,
     ) -> None:
-        """As a control, with `and` and `or`. Where rules disagree about a link, the highest priority wins."""
+        """Add a rule called `name`: a control whose `when` may join comparisons with "and", "or" and brackets.
+
+        It may also test flows, demands and statuses. The changes in `then` are made while it holds, and those in
+        `otherwise` while it does not. Where rules disagree about a link, the highest `priority` wins.
+        """
         self._add_program("rules", name, {"when": when, "then": then, "else": otherwise, "priority": priority})
 
     def _add(self, table: str, name: str, keys: Values) -> None:
@@ -221,9 +292,10 @@ class Network:
 
 
 def read(path: str | os.PathLike[str], *, encoding: str | None = None) -> Network:
-    """Read a .toml, .inp or .xlsx file, or a folder of .csv tables.
+    """The network at `path`: a .toml, .inp or .xlsx file, or a folder of .csv tables.
 
-    `encoding` is for text that is neither Unicode nor Windows-1252.
+    `encoding`, such as "cp1251", is for text that is neither Unicode nor Windows-1252. A file that cannot be read
+    raises InputError, as does one with mistakes, which its `problems` list.
     """
     return network_of(read_model(Path(path), encoding))
 

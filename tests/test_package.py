@@ -1,8 +1,10 @@
 import ast
+import inspect
 import os
 import shutil
 import subprocess
 import sys
+from functools import cached_property
 from pathlib import Path
 
 import networkx as nx
@@ -57,8 +59,37 @@ def test_elements_name_only_four_types_from_the_layers_that_call_them():
     assert named == {"model.model", "model.display", "solver.answer", "results.frames", "jit"}
 
 
+def public_objects():
+    """Every public function and class, and the methods and properties of those classes, by name."""
+    for name in netsolve.__all__:
+        found = getattr(netsolve, name)
+        yield name, found
+        own = [base for base in getattr(found, "__mro__", ()) if base.__module__.startswith("netsolve.")]
+        for member in sorted({member for base in own for member in vars(base) if not member.startswith("_")}):
+            value = getattr(found, member)
+            if inspect.isroutine(value) or isinstance(value, property | cached_property):
+                yield f"{name}.{member}", value
+
+
+def unexplained_parameters(found):
+    """A parameter counts only in backticks, since "flow" or "name" may be in a sentence by chance."""
+    function = found.__init__ if inspect.isclass(found) else found
+    if not inspect.isfunction(function):
+        return []
+    names = inspect.signature(function).parameters
+    return [name for name in names if name != "self" and f"`{name}`" not in (found.__doc__ or "")]
+
+
 def test_the_public_names_are_documented_where_they_are_defined():
-    assert [name for name in netsolve.__all__ if not getattr(netsolve, name).__doc__] == []
+    public = dict(public_objects())
+    assert {"solve", "Network.from_graph", "Network.title", "Solver.get", "Result.nodes"} <= public.keys()
+    assert [name for name, found in public.items() if not found.__doc__] == []
+
+
+def test_public_docstrings_explain_every_parameter():
+    made_by_netsolve = ("Result", "Run")  # users are handed these, and never call their constructors
+    missing = {name: unexplained_parameters(found) for name, found in public_objects() if name not in made_by_netsolve}
+    assert {name: parameters for name, parameters in missing.items() if parameters} == {}
 
 
 def run(*words, cwd=ROOT, **environment):

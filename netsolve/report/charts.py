@@ -49,7 +49,12 @@ def _path(result: Result, paths: Paths, through: Sequence[str] | None) -> list[i
 def plot_grade_lines(
     result: Result, through: Sequence[str] | None = None, *, units: UnitChoice = "file", ax: "Axes | None" = None
 ) -> "Axes":
-    """Energy and hydraulic grade lines along a path `through` some nodes; for a gas, the pressure."""
+    """The energy and hydraulic grade lines of `result` along a path; for a gas, the pressure.
+
+    `through` names two or more nodes on the path, in order. By default it follows the main stream from the greatest
+    supply, or goes round a closed circuit from its first pump. `units` is as for `Result.to_units`; by default a
+    converted result keeps its own. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     result = in_units(result, units)
     frames, shown, layout, paths = result._frames, result._shown, result._answer.layout, Paths(result._frames)
     way = _path(result, paths, through)
@@ -98,7 +103,10 @@ def plot_grade_lines(
 
 
 def plot_moody(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """A Moody chart with the network's pipes on it."""
+    """A Moody chart for the network's friction method, with the pipes of `result` on it.
+
+    Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     from matplotlib.ticker import FormatStrFormatter, NullFormatter
 
     pipes, ax = in_units(result, "file")._frames.pipes, axes_or_new(ax)
@@ -156,7 +164,10 @@ def plot_moody(result: Result, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_convergence(*results: Result, ax: "Axes | None" = None) -> "Axes":
-    """The largest error of head at each iteration, for one result or for several side by side."""
+    """The largest error of head at each iteration, in SI, with a line for each of `results`.
+
+    Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
     ax = axes_or_new(ax)

@@ -122,7 +122,11 @@ def _draw_arrows(ax: "Axes", result: Result, middles: Floats, legs: Floats, size
 def plot_network(
     result: Result, colour: str = "pressure", *, units: UnitChoice = "file", ax: "Axes | None" = None
 ) -> "Axes":
-    """The network coloured by "pressure", "velocity" or "flow". Nodes without coordinates are laid out."""
+    """Draw the network of `result`. Nodes without coordinates are laid out.
+
+    `colour` is what the links are coloured by: "pressure", "velocity" or "flow". `units` is as for `Result.to_units`;
+    by default a converted result keeps its own. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
     from matplotlib.colors import Normalize

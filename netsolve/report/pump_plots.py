@@ -61,7 +61,11 @@ def plot_pump_curve(
     units: UnitChoice = "file",
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """The system curve and the pump's, with the operating point and the duty of `size_pump`."""
+    """The system curve and the pump's, with the operating point and the duty.
+
+    `network`, `pump`, `flow` and `min_pressure` are as for `size_pump`. `units` is as for `Result.to_units`. Draws on
+    the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     plot, ax = _PumpPlot(network, pump, units, flow, min_pressure), axes_or_new(ax)
     system, shown, duty, operating = plot.system(), plot.shown, plot.duty, plot.operating
     ax.plot(system["flow"], system["head"], color=ORANGE, label="System")
@@ -85,7 +89,11 @@ def plot_pump_curve(
 def plot_efficiency(
     network: Network, pump: str | None = None, *, units: UnitChoice = "file", ax: "Axes | None" = None
 ) -> "Axes":
-    """A pump's efficiency against flow, with its preferred range and its operating point."""
+    """A pump's efficiency against flow, with its preferred range and its operating point.
+
+    `pump` names a pump of `network`, unless there is only one. It must have a curve with efficiencies. `units` is as
+    for `Result.to_units`. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     plot = _PumpPlot(network, pump, units)
     curves, options = plot.curves, plot.place.model.options
     if not curves.curve or np.isnan(curves.best_flow):
@@ -107,7 +115,11 @@ def plot_efficiency(
 def plot_npsh(
     network: Network, pump: str | None = None, *, units: UnitChoice = "file", ax: "Axes | None" = None
 ) -> "Axes":
-    """NPSH available and required against flow."""
+    """NPSH available and required against flow.
+
+    `pump` names a pump of `network`, unless there is only one. The fluid must have a vapour pressure. `units` is as for
+    `Result.to_units`. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     plot = _PumpPlot(network, pump, units)
     if np.isnan(plot.place.liquid.vapour_pressure):
         raise InputError("NPSH is unknown. Give the fluid a vapour_pressure.")
@@ -125,7 +137,10 @@ def plot_npsh(
 
 
 def plot_cost(best: pd.Series, *, units: UnitChoice = "metric", ax: "Axes | None" = None) -> "Axes":
-    """Yearly cost against bore, around what `economic_diameter` returned."""
+    """Yearly cost against bore, around `best`, the Series that `economic_diameter` returned.
+
+    `units` is as for `Result.to_units`. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     if "curve" not in getattr(best, "attrs", {}):
         raise InputError("plot_cost takes the Series that economic_diameter returns.")
     ax, shown, curve = axes_or_new(ax), Display(Model()).changed(units), best.attrs["curve"]

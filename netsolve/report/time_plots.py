@@ -41,14 +41,23 @@ def _draw(frame: pd.DataFrame, names: str | Sequence[str] | None, title: str, la
 def plot_levels(
     run: Run, tanks: str | Sequence[str] | None = None, *, units: UnitChoice = "file", ax: "Axes | None" = None
 ) -> "Axes":
-    """Tank levels at the report times."""
+    """Tank levels at the report times of `run`.
+
+    `tanks` is one name or several; by default all, or of more than eight those eight that vary most. `units` is as for
+    `Result.to_units`. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    """
     return _draw(run.to_units(units).tanks["level"], tanks, "Tank levels", "Level", ax)
 
 
 def plot_flows(
     run: Run, links: str | Sequence[str] | None = None, *, units: UnitChoice = "file", ax: "Axes | None" = None
 ) -> "Axes":
-    """Flows at the report times: by default the pumps', or without pumps those of all links."""
+    """Flows at the report times of `run`, which must have recorded them.
+
+    `links` is one name or several. By default they are the pumps, or without pumps all links, and of more than eight
+    those eight that vary most. `units` is as for `Result.to_units`. Draws on the Matplotlib axes `ax`, or on new ones,
+    and returns them.
+    """
     run = run.to_units(units)
     for frames in (run.links,) if links else (run.pumps, run.links):
         if "flow" in frames and not frames["flow"].empty:

@@ -108,11 +108,13 @@ def _write_results(results: Result | Run, path: Path) -> None:
 
 
 def write(what: Network | Result | Run, path: str | os.PathLike[str]) -> list[str]:
-    """Save in the format of the path's ending, or with none as a folder of CSV files. A failure changes nothing.
+    """Save `what` at `path`, in the format of its ending, or with none as a folder of CSV files.
 
-    A network goes to .toml, .xlsx or .inp. Returns, and logs, what .inp could only approximate.
-    A result or a run goes to .xlsx, .json or .csv in its own units, and a result also to an .html report.
+    A network goes to .toml, .xlsx or .inp. Returns, and logs, what .inp could only approximate. A result or a run goes
+    to .xlsx, .json or .csv in its own units, and a result also to an .html report.
+
     A file in the way is first renamed NAME.bak, which is logged, unless it is an untouched result or would not change.
+    A failure changes nothing.
     """
     if isinstance(what, Result | Run):
         with explained(Path(path)):

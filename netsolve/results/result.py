@@ -43,7 +43,11 @@ def with_units_in_headers(frame: pd.DataFrame) -> pd.DataFrame:
 
 
 class Result:
-    """A checked answer. Its frames are built on first use, and are in SI unless it came from `to_units`."""
+    """A checked answer, as `solve` returns it.
+
+    Its frames are built on first use, and are in SI unless it came from `to_units`. Those with quantities list their
+    units in `attrs["units"]`, and have NaN for what is unknown or does not apply. docs/python.md has every column.
+    """
 
     def __init__(self, answer: Answer, shown: Display | None = None) -> None:
         self._answer, self._converted = answer, shown
@@ -81,6 +85,7 @@ class Result:
 
     @property
     def method(self) -> str:
+        """How it was solved: "newton" or "hardy-cross"."""
         return self._answer.convergence.method
 
     @property
@@ -95,26 +100,32 @@ class Result:
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
+        """By node: its `elevation`, total `head`, gauge `pressure`, and `demand`, which is negative at a source."""
         return self._frame(self._frames.nodes)
 
     @cached_property
     def links(self) -> pd.DataFrame:
+        """By link of any kind: its `status`, its `flow`, positive from `from` to `to`, and its losses that way."""
         return self._frame(self._frames.links)
 
     @cached_property
     def pipes(self) -> pd.DataFrame:
+        """By pipe: the columns of `links`, with `velocity`, `reynolds`, Darcy's `friction_factor` and others."""
         return self._of_kind(Pipe)
 
     @cached_property
     def pumps(self) -> pd.DataFrame:
+        """By pump: the columns of `links`, with `head`, `efficiency`, powers and NPSH."""
         return self._of_kind(Pump)
 
     @cached_property
     def valves(self) -> pd.DataFrame:
+        """By valve: the columns of `links`, with `kv`, `cv` and `opening`, which for a regulator are those needed."""
         return self._of_kind(Valve)
 
     @cached_property
     def compressors(self) -> pd.DataFrame:
+        """By compressor: the columns of `links`, with `pressure_ratio`, `efficiency` and powers."""
         return self._of_kind(Compressor)
 
     @cached_property
@@ -126,6 +137,7 @@ class Result:
 
     @cached_property
     def warnings(self) -> pd.DataFrame:
+        """What to look at before using the answer: a row with the `element`, a `code` and a `message` for each."""
         return pd.DataFrame(notices_of(self._frames, self._converted), columns=list(Notice._fields), dtype=str)
 
     @cached_property
@@ -182,7 +194,10 @@ class Result:
         return frame_of(columns, {"starting_flow": "flow"}, self._shown)
 
     def profile(self, pipe: str, points: int = 51) -> pd.DataFrame:
-        """`velocity` and `shear` by `radius` across a round pipe, in developed flow."""
+        """`velocity` and `shear` by `radius` across the round pipe named `pipe`, in developed flow.
+
+        There are `points` rows, at least 2, evenly spaced from the axis to the wall.
+        """
         pipes = self._frames.pipes
         if pipe not in pipes.names:
             raise InputError(f"There is no pipe '{pipe}'. {suggestion(pipe, pipes.names[:5000], 'Check the name.')}")
@@ -190,7 +205,11 @@ class Result:
         return frame_of(pipes.profile(pipes.names.index(pipe), points), measures, self._shown)
 
     def to_units(self, units: UnitChoice) -> "Result":
-        """The same answer in "si", "metric", "us" or the "file"'s units, or with some changed: {"flow": "m3/h"}."""
+        """The same answer in other units.
+
+        `units` is "si", "metric" (m³/h, bar, mm, kW), "us" (gpm, psi, ft, in, hp), or "file" for those that the network
+        was written in. A mapping such as {"flow": "m3/h"} changes only the measures that it names.
+        """
         return Result(self._answer, self._shown.changed(units))
 
     def _repr_html_(self) -> str:

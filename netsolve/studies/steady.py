@@ -66,9 +66,10 @@ class Steady:
 
 
 class Solver(TakesTurns):
-    """A network prepared once and solved many times. It works on its own copy, and leaves the network as it was.
+    """A network prepared once and solved many times. It works on its own copy, and leaves `network` as it was.
 
-    Threads may share one: its calls then take turns.
+    `method` is "newton" or "hardy-cross". `scenario` names one of the network's scenarios to start from. Threads may
+    share a solver: its calls then take turns.
     """
 
     def __init__(self, network: Network, method: str = "newton", scenario: str | None = None) -> None:
@@ -79,11 +80,11 @@ class Solver(TakesTurns):
 
     @in_turn
     def get(self, path: str) -> Any:
-        """As `Network.get`."""
+        """The SI value at `path`, as `Network.get`, with this solver's changes."""
         return paths.value_at(self._model, path)
 
     def set(self, path: str, value: Any) -> None:
-        """As `Network.set`, for this solver alone."""
+        """Give `value` to `path`, as `Network.set`, for this solver alone."""
         self.update({path: value})
 
     @in_turn
@@ -95,7 +96,10 @@ class Solver(TakesTurns):
 
     @in_turn
     def solve(self, warm: bool = True) -> Result:
-        """Solve from the last answer, or with `warm=False` afresh."""
+        """The steady answer after the changes so far. Raises SolveError if there is none.
+
+        With `warm` it starts from the last answer, which is quicker after a small change; otherwise afresh.
+        """
         if self._pending:
             self._steady.change(self._pending)
             self._pending = {}
@@ -103,5 +107,9 @@ class Solver(TakesTurns):
 
 
 def solve(network: Network, method: str = "newton", scenario: str | None = None) -> Result:
-    """The steady flows and pressures, by "newton" or "hardy-cross", with patterns and controls as at time zero."""
+    """The steady flows and pressures in `network`, with patterns and controls as at time zero.
+
+    `method` is "newton" or "hardy-cross", which refuses regulating valves, compressors and pressure-driven demand.
+    `scenario` names one of the network's scenarios to solve instead. Raises SolveError if no valid answer is found.
+    """
     return Result(Steady(in_scenario(model_of(network), scenario), method).solve())

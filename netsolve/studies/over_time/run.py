@@ -52,7 +52,11 @@ class ByColumn(Mapping[str, pd.DataFrame]):
 
 
 class Run:
-    """Frames over time, built on first use. Times are seconds from the start, and the rest is SI unless converted."""
+    """Results over time, as `simulate` returns them. Times are seconds from the start; the rest is SI unless converted.
+
+    `nodes`, `links` and the like map each recorded column of that frame in a `Result` to a frame with a row for each
+    report time and a column for each element: `run.nodes["pressure"]`. Frames are built on first use.
+    """
 
     def __init__(
         self, process: Process, recorder: Recorder, meter: energy.Meter, notices: list[tuple[float, Notice]]
@@ -102,26 +106,32 @@ class Run:
 
     @cached_property
     def nodes(self) -> Mapping[str, pd.DataFrame]:
+        """The recorded columns of `Result.nodes`, each by time and node."""
         return self._by_column("nodes")
 
     @cached_property
     def links(self) -> Mapping[str, pd.DataFrame]:
+        """The recorded columns of `Result.links`, each by time and link."""
         return self._by_column("links")
 
     @cached_property
     def pipes(self) -> Mapping[str, pd.DataFrame]:
+        """The recorded columns of `Result.pipes`, each by time and pipe."""
         return self._by_column("pipes")
 
     @cached_property
     def pumps(self) -> Mapping[str, pd.DataFrame]:
+        """The recorded columns of `Result.pumps`, each by time and pump."""
         return self._by_column("pumps")
 
     @cached_property
     def valves(self) -> Mapping[str, pd.DataFrame]:
+        """The recorded columns of `Result.valves`, each by time and valve."""
         return self._by_column("valves")
 
     @cached_property
     def compressors(self) -> Mapping[str, pd.DataFrame]:
+        """The recorded columns of `Result.compressors`, each by time and compressor."""
         return self._by_column("compressors")
 
     @cached_property
@@ -170,7 +180,10 @@ class Run:
         return pd.DataFrame(list(grouped.values()), columns=[*Notice._fields, "first", "last"])
 
     def at(self, time: Any) -> Result:
-        """The whole steady result at one of the report times."""
+        """The whole steady result at `time`, which is seconds or text such as "2 h" or "1:30".
+
+        Raises InputError if that is not a report time, or if the run kept only what `record` named.
+        """
         seconds = clock.seconds(self._layout.model, "time", time)
         if self._outputs is not None:
             raise InputError("Only chosen outputs were recorded. Run again without record to keep whole results.")
@@ -181,7 +194,7 @@ class Run:
         return Result(self._rows[nearest], self._shown if self._converted else None)
 
     def to_units(self, units: UnitChoice) -> "Run":
-        """As `Result.to_units`. The index and the events stay in seconds."""
+        """The same run in other `units`, as for `Result.to_units`. The index and the events stay in seconds."""
         converted = copy.copy(self)
         converted.__dict__ = {name: value for name, value in vars(self).items() if name.startswith("_")}
         converted._shown, converted._converted = self._shown.changed(units), True

@@ -33,7 +33,10 @@ COARSE_ERROR = 0.02  # m
 
 
 class Simulation(TakesTurns):
-    """A run that is moved on by `step`, and whose network may be changed between steps. The original is left alone."""
+    """A run that is moved on by `step`, and may be changed between steps. It works on its own copy of `network`.
+
+    `duration`, `record` and `scenario` are as for `simulate`.
+    """
 
     @without_collection()
     def __init__(
@@ -77,7 +80,7 @@ class Simulation(TakesTurns):
 
     @in_turn
     def get(self, path: str) -> Any:
-        """As `Network.get`, with a tank's level and a link's status, speed and setting as they are now."""
+        """As `Network.get` of `path`, with a tank's level and a link's status, speed and setting as they are now."""
         self._settle()
         layout, process = self._process.system.layout, self._process
         table, name, key = paths.locate(layout.model, path)
@@ -87,7 +90,7 @@ class Simulation(TakesTurns):
         return paths.value_at(layout.model.seen_with(now), path)
 
     def set(self, path: str, value: Any) -> None:
-        """As `Network.set`, from this time on."""
+        """Give `value` to `path` from this time on: an `update` of one value."""
         self.update({path: value})
 
     @in_turn
@@ -112,7 +115,11 @@ class Simulation(TakesTurns):
 
     @in_turn
     def step(self, until: Any = None) -> bool:
-        """Take one step, or as many as reach the time `until`. False if the run had already ended."""
+        """Take one step, or as many as reach the time `until`. False if the run had already ended.
+
+        `until` counts from the start, in seconds or as text such as "2 h", and must be later than `time`. The run stops
+        at its duration all the same.
+        """
         self._settle()
         if self.time >= self._clock.duration:
             return False
@@ -129,7 +136,10 @@ class Simulation(TakesTurns):
         return True
 
     def finish(self, progress: bool | None = None) -> Run:
-        """Go on to the end. A long run in a terminal shows a progress bar, unless `progress` says otherwise."""
+        """Go on to the end, and return the whole run.
+
+        `progress` turns the bar for a long run on or off; by default a terminal has it.
+        """
         with progress_bar("Simulating", self._clock.duration, progress) as done:
             while self.step():
                 done(self.time)
@@ -209,7 +219,12 @@ def simulate(
     scenario: str | None = None,
     progress: bool | None = None,
 ) -> Run:
-    """Follow a network over time. `record` keeps only some results: "nodes.J1.pressure", or "links.flow" for all links.
+    """Follow `network` over time, as its tanks fill and its patterns, controls and rules act.
+
+    `duration` is seconds or text such as "8 h"; by default it is that in the network's [time]. `record` keeps only some
+    results, to save memory: "nodes.J1.pressure", or "links.flow" for all links. The tanks' own figures are always kept.
+    `scenario` names one of the network's scenarios to run instead. `progress` turns the bar for a long run on or off;
+    by default a terminal has it.
 
     If a step has no answer, the SolveError has its `time`, and the results up to then as `run`.
     """

@@ -30,10 +30,16 @@ def economic_diameter(
     efficiency: Any,
     friction: str = "colebrook",
 ) -> pd.Series:
-    """The bore that minimises pipe_cost·Dⁿ plus the cost of pumping, both for a year and a metre of pipe.
+    """The bore D that minimises pipe_cost·Dⁿ plus the cost of pumping, both for a year and a metre of pipe.
 
-    `pipe_cost` is a year's cost of a metre of 1 m bore. The result has `diameter`, `velocity`, `reynolds`,
-    `capital_cost`, `operating_cost` and `total_cost`.
+    The line carries `flow` of a liquid `fluid`, given as for `Network` and by default water. `roughness` is the wall's,
+    and `friction` names a method of `friction_factor`. Quantities are SI numbers, or text with a unit.
+
+    `pipe_cost` is a year's cost of a metre of 1 m bore, and `cost_exponent` is n. The pump runs for `hours_per_year` at
+    `efficiency` (0.7 or "70 %"), on energy at `price_per_kwh` in the same currency.
+
+    Returns `diameter` and `velocity` in SI, `reynolds`, `capital_cost`, `operating_cost` and `total_cost`, for
+    `plot_cost` to draw. Raises SolveError if the least cost is not at a bore between 0.1 mm and 50 m.
     """
     from scipy.optimize import minimize_scalar
 

@@ -169,10 +169,15 @@ def size_pipe(
     pressure_drop: Any = None,
     scenario: str | None = None,
 ) -> pd.Series:
-    """A pipe's exact `diameter`, and with `schedule` the next standard `size` and its `standard_*` figures.
+    """The bore that a round pipe of `network` needs. `pipe` is its name, needed only if there are several.
 
-    With `flow` alone, it is the bore at which the network drives that flow. With `velocity` (which may name a service),
-    `head_loss` or `pressure_drop`, it is the least bore within them all, at `flow` or else at the pipe's present flow.
+    With `flow` alone, it is the bore at which the network drives that flow. With `velocity` (which may name a service,
+    such as "pump-suction"), `head_loss` (not for a gas) or `pressure_drop` (without the part due to height), it is the
+    least bore within them all, at `flow` or else at the pipe's present flow. These are SI numbers, or text with a unit.
+    `scenario` names one of the network's scenarios to size for.
+
+    Returns the exact `diameter` and the figures at it in SI, and `notes`. With a `schedule` such as 40 or "STD", it
+    adds the next standard `size` and its `standard_*` figures. Raises SolveError if no bore or no size serves.
     """
     model = in_scenario(model_of(network), scenario)
     name, wanted = chosen(model, Pipe.plural, pipe), argument(model, "flow", flow, FLOW)

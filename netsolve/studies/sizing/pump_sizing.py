@@ -206,11 +206,18 @@ def size_pump(
     motor: str = "iec",
     scenario: str | None = None,
 ) -> pd.Series:
-    """A pump's duty: its head and the head's parts, NPSH, power and motor ("iec" or "nema").
+    """The datasheet of a pump in `network`, in SI: its head and the head's parts, NPSH, power and motor.
 
-    The duty is `flow`. Without it, it is the least head that keeps `min_pressure` (by junction); or else the pump's
-    own duty flow; or the least head for the file's `min_pressure` and flow controllers; or its operating point.
-    Margins give the `rated_*` figures, from which the motor is chosen. Read `notes`: it says what cannot be met.
+    `pump` is its name, needed only if there are several. `scenario` names one of the network's scenarios to size for.
+
+    The duty is `flow`. Without it, it is the least head that keeps `min_pressure`, such as {"tap": "2 bar"}, gauge and
+    by junction; or else the pump's own duty flow; or the least head for the file's `min_pressure` and flow controllers;
+    or its operating point. Quantities are SI numbers, or text with a unit.
+
+    `flow_margin` raises the flow, and `head_margin` the head needed at that flow, by a share such as 0.1 or "10 %".
+    They give the `rated_*` figures, from which a motor is chosen among the ratings that `motor` names: "iec" or "nema".
+
+    Read `notes`: it says what cannot be met. Raises SolveError if the network has no answer at the duty.
     """
     model = in_scenario(model_of(network), scenario)
     place = pump_in_place(model, pump, min_pressure)
@@ -227,10 +234,11 @@ def size_pump_scenarios(
     head_margin: Any = 0.0,
     motor: str = "iec",
 ) -> pd.DataFrame:
-    """`size_pump` for the network as written and in each scenario, a row each.
+    """`size_pump` for `network` as written and in each of its scenarios, a row each.
 
-    `governs` marks the rows with the greatest head, the greatest power and the least NPSH. `error` is filled where a
-    scenario has no answer.
+    `pump`, `flow`, `min_pressure`, `flow_margin`, `head_margin` and `motor` are as for `size_pump`, and hold in every
+    row. `governs` marks the rows with the greatest head, the greatest power and the least NPSH. `error` is filled where
+    a scenario has no answer.
     """
     base = model_of(network)
     name, rows = chosen(base, Pump.plural, pump), {}

@@ -152,13 +152,17 @@ def select_pump(
     also: Iterable[str] = (),
     encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The pumps of a catalogue (.csv or .toml) in the place of `pump`, best first, for the rated duty of `size_pump`.
+    """The pumps of a catalogue in the place of `pump` in `network`, best first, with their figures in SI.
+
+    `pump` may be None if there is only one. `catalogue` is the path of a .csv or .toml file, and `encoding` is as for
+    `read`. `flow`, `min_pressure`, `flow_margin`, `head_margin` and `scenario` set the rated duty, as for `size_pump`.
+    Raises SolveError if that duty needs no pump.
 
     `also` names further scenarios that the pump must serve. Each pump has the `trim` that meets the hardest of them,
-    which `scenario`, `rated_flow` and `rated_head` describe. Its figures are at that duty, except that NPSH is from the
-    scenario with the least margin, and `flow` and `head` are where it would run with its full impeller. Those that are
-    `suitable` come first, by efficiency and then by NPSH margin; the rest have a `reason`, and follow by how near their
-    curve comes. `attrs["notice"]` says if the catalogue's encoding had to be assumed.
+    which the columns `scenario`, `rated_flow` and `rated_head` describe. Its figures are at that duty, except that NPSH
+    is from the scenario with the least margin, and `flow` and `head` are where it would run with its full impeller.
+    Those that are `suitable` come first, by efficiency and then by NPSH margin; the rest have a `reason`, and follow by
+    how near their curve comes. `attrs["notice"]` says if the catalogue's encoding had to be assumed.
     """
     base, cases = model_of(network), []
     candidates, notice = read_catalogue(Path(catalogue), encoding)

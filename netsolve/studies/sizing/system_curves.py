@@ -85,11 +85,15 @@ def system_curve(
     arrangement: str = "parallel",
     scenario: str | None = None,
 ) -> pd.DataFrame:
-    """The `head` that the network asks of a pump, and the `npsha` that it offers, at each `flow`.
+    """The `head` that `network` asks of a pump, and the `npsha` that it offers, at each `flow`, in SI.
 
-    Other pumps run as they are. Several pumps are taken as one: in parallel they share the flow equally, and in series
-    their heads add. Where fixed demands set the flow, they are all scaled together. Flows that the network cannot
-    take have NaN.
+    `pump` is its name, needed only if there are several; other pumps run as they are. Several names are taken as one
+    pump: if `arrangement` is "parallel" they share the flow equally, and if "series" their heads add. `scenario` names
+    one of the network's scenarios to use.
+
+    `flows` are SI numbers, or text with a unit; by default 31 that run from zero over the pump's curve and past its
+    duty. Where fixed demands set the flow, they are all scaled together. A flow that the network cannot take has NaN;
+    but it raises SolveError if all are such, or if several pumps are named.
     """
     model = in_scenario(model_of(network), scenario)
     first, *partners = _names(model, pump)
@@ -134,7 +138,11 @@ def _flow_at(curves: PumpCurves, head: float) -> float:
 def combined_curve(
     network: Network, pumps: Sequence[str], arrangement: str = "parallel", *, scenario: str | None = None
 ) -> pd.DataFrame:
-    """`flow` and `head` of pumps together, each at its own speed and trim, as far as all their curves reach."""
+    """`flow` and `head` in SI of pumps together, each at its own speed and trim, as far as all their curves reach.
+
+    `pumps` names pumps of `network`, which must have curves. `arrangement` is "parallel", where flows add, or "series",
+    where heads do. `scenario` names one of the network's scenarios to take them from.
+    """
     model = in_scenario(model_of(network), scenario)
     each = []
     for name in _names(model, pumps):

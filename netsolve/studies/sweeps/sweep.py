@@ -66,11 +66,16 @@ def sweep(
     units: UnitChoice = "si",
     progress: bool | None = None,
 ) -> pd.DataFrame:
-    """Solve each row of `cases`, whose columns are paths as in `Network.set`.
+    """Solve `network` for each row of `cases`, whose columns are paths as in `Network.set`.
 
-    Returns their index, a column for each output, and `error`, which is empty where the case solved. An output is a
-    path such as "nodes.J1.head", "links.flow" for every link, or "warnings". The work runs on `workers` threads, or
-    on the dask.distributed `client`.
+    Numbers in `cases` are SI, unless the header has a unit: "pipes.L1.diameter [mm]". `outputs` lists paths such as
+    "nodes.J1.head", "links.flow" for every link, or "warnings". `method` and `scenario` are as for `solve`.
+
+    Returns the cases' index, a column for each output in `units` (as for `Result.to_units`), and `error`, which is
+    empty where the case solved. A wrong header or output raises InputError; a wrong value fails only its case.
+
+    The work runs on the dask.distributed `client`, or else on `workers` threads: by default one for each core, but only
+    one for fewer than 500 links. `progress` turns the bar for long work on or off; by default a terminal has it.
     """
     if workers is not None and not (isinstance(workers, int | np.integer) and workers >= 1):
         raise InputError(f"workers = {workers}. It must be a whole number, 1 or more.")
