@@ -12,6 +12,7 @@ from netsolve.fluids.fluid import LIQUID
 from netsolve.fluids.medium import Medium
 from netsolve.physics import fittings
 from netsolve.physics.conduits import FORMULAS
+from netsolve.physics.constants import STANDARD_GRAVITY
 from netsolve.physics.friction import METHODS, Method
 from netsolve.schema.compound import Named, Series
 from netsolve.schema.conventions import CONVENTIONS
@@ -19,7 +20,7 @@ from netsolve.schema.fields import Choice, Number, Ratio, Text
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import Quantity, period
 from netsolve.schema.records import key
-from netsolve.schema.units import DAY, HOUR, STANDARD_ATMOSPHERE, STANDARD_GRAVITY
+from netsolve.schema.units import DAY, HOUR, STANDARD_ATMOSPHERE
 
 if TYPE_CHECKING:
     from netsolve.model.model import Model

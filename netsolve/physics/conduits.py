@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats, inlined, inner, kernel
+from netsolve.physics.constants import FOOT
 from netsolve.physics.elementary import exp, log
 from netsolve.physics.friction import Method, bridged, turbulent_factors
 
-FOOT = 0.3048
 DARCY_WEISBACH, HAZEN_WILLIAMS, CHEZY_MANNING = range(3)
 FORMULAS = {"darcy-weisbach": DARCY_WEISBACH, "hazen-williams": HAZEN_WILLIAMS, "chezy-manning": CHEZY_MANNING}
 HAZEN_WILLIAMS_EXPONENT = 1.852

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Floats
+from netsolve.physics.constants import INCH
 from netsolve.physics.curves import smooth
 
 METHODS = ("k", "equivalent-length", "crane", "3k")
-INCH = 0.0254
 
 
 class Fitting(NamedTuple):

@@ -1,5 +1,7 @@
 """Standard motor ratings and usual velocities."""
 
+from netsolve.physics.constants import HORSEPOWER
+
 IEC_KILOWATTS = (
     0.06, 0.09, 0.12, 0.18, 0.25, 0.37, 0.55, 0.75, 1.1, 1.5, 2.2, 3, 4, 5.5, 7.5, 11, 15, 18.5, 22, 30, 37, 45, 55, 75,
     90, 110, 132, 160, 200, 250, 315, 355, 400, 450, 500, 560, 630, 710, 800, 900, 1000,
@@ -8,7 +10,7 @@ NEMA_HORSEPOWER = (
     0.25, 1 / 3, 0.5, 0.75, 1, 1.5, 2, 3, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60, 75, 100, 125, 150, 200, 250, 300, 350,
     400, 450, 500, 600, 700, 800, 900, 1000,
 )  # fmt: skip
-MOTORS = {"iec": (IEC_KILOWATTS, "kW", 1000.0), "nema": (NEMA_HORSEPOWER, "hp", 745.69987158227)}
+MOTORS = {"iec": (IEC_KILOWATTS, "kW", 1000.0), "nema": (NEMA_HORSEPOWER, "hp", HORSEPOWER)}
 
 # m/s by service. Where the handbook gives a range, this is its middle.
 USUAL_VELOCITIES = {

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from netsolve.schema.units import FACTORS, FOOT, INCH, PSI, Unit, unit_named
+from netsolve.physics.constants import FOOT, INCH
+from netsolve.schema.units import FACTORS, PSI, Unit, unit_named
 
 US_FLOWS = {"CFS": "cfs", "GPM": "gpm", "MGD": "MGD", "IMGD": "IMGD", "AFD": "AFD"}
 FLOWS = US_FLOWS | {"LPS": "L/s", "LPM": "L/min", "MLD": "MLD", "CMH": "m3/h", "CMD": "m3/d", "CMS": "m3/s"}

@@ -9,8 +9,10 @@ import unicodedata
 from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
-FOOT, INCH, POUND, GALLON, HOUR, DAY = 0.3048, 0.0254, 0.45359237, 3.785411784e-3, 3600.0, 86400.0
-STANDARD_GRAVITY, STANDARD_ATMOSPHERE = 9.80665, 101325.0
+from netsolve.physics.constants import FOOT, HORSEPOWER, INCH, POUND, STANDARD_GRAVITY
+
+GALLON, HOUR, DAY = 3.785411784e-3, 3600.0, 86400.0
+STANDARD_ATMOSPHERE = 101325.0
 PSI = POUND * STANDARD_GRAVITY / INCH**2
 
 # For each kind of quantity, SI per unit. The first is the SI unit.
@@ -35,7 +37,7 @@ FACTORS: dict[str, dict[str, float]] = {
     },
     "velocity": {"m/s": 1, "ft/s": FOOT},
     "acceleration": {"m/s2": 1, "ft/s2": FOOT},
-    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "hp": 550 * FOOT * POUND * STANDARD_GRAVITY},
+    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "hp": HORSEPOWER},
     "energy": {"J": 1, "kWh": 1e3 * HOUR, "MWh": 1e6 * HOUR},
     "time": {"s": 1, "min": 60, "h": HOUR, "d": DAY},
     "temperature": {"K": 1, "degC": 1, "degF": 5 / 9, "degR": 5 / 9},
