@@ -23,8 +23,7 @@ from netsolve.cli.saving import save
 from netsolve.errors import SolveError
 from netsolve.report import axes, export, terminal
 from netsolve.report.time_plots import plot_flows, plot_levels
-from netsolve.schema.numerals import rounded
-from netsolve.studies.over_time.clock import clock_text
+from netsolve.schema.numerals import clock_text, rounded
 from netsolve.studies.over_time.run import Run
 from netsolve.studies.over_time.simulation import Simulation
 

@@ -31,11 +31,6 @@ def number(value: float, scale: float = 1.0) -> str:
     return repr(float(f"{value / scale:.15g}") if exact is None else exact)
 
 
-def clock(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
-
-
 class Draft:
     def __init__(self, model: Model, scales: Scales) -> None:
         self.model, self.medium, self.scales = model, model.medium.liquid, scales

@@ -80,6 +80,12 @@ def clock_seconds(text: str) -> float | None:
     return hours * 3600 + int(found[2] or 0) * 60 + float(found[3] or 0)
 
 
+def clock_text(seconds: float) -> str:
+    """Such as 26:05:30."""
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
+
+
 def rounded(value: float, digits: int = 4) -> str:
     """So many significant digits, but every whole one up to a billion."""
     if math.isfinite(value) and 10 ** (digits - 1) <= abs(value) < 1e9:

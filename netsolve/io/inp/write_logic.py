@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from netsolve.elements.inp import Draft, clock, number
+from netsolve.elements.inp import Draft, number
 from netsolve.elements.registry import NODES
 from netsolve.model.model import Changes, Condition, Rule
-from netsolve.schema.numerals import Mistake
+from netsolve.schema.numerals import Mistake, clock_text
 
 OBJECTS = {"junctions": "JUNCTION", "tanks": "TANK", "pipes": "PIPE", "pumps": "PUMP", "valves": "VALVE"}
 WORDS = {
@@ -28,7 +28,7 @@ def _commands(draft: Draft, changes: Changes) -> Iterator[tuple[str, str, str]]:
 def _value(draft: Draft, condition: Condition) -> str:
     quantity, value, scales = condition.quantity, condition.value, draft.scales
     if quantity in ("time", "clock"):
-        return clock(value)
+        return clock_text(value)
     if quantity == "status":
         return str(value).upper()
     if quantity in ("flow", "demand"):

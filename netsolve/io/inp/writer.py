@@ -1,6 +1,6 @@
 """Writing an .inp file."""
 
-from netsolve.elements.inp import Draft, clock, number
+from netsolve.elements.inp import Draft, number
 from netsolve.elements.junction import Junction
 from netsolve.elements.kind import Link, Node
 from netsolve.elements.registry import KINDS
@@ -11,7 +11,7 @@ from netsolve.model.display import as_written
 from netsolve.model.model import Model
 from netsolve.schema import epanet_units as scales
 from netsolve.schema.conventions import EPANET
-from netsolve.schema.numerals import Mistake
+from netsolve.schema.numerals import Mistake, clock_text
 
 TIMES = {
     "duration": "Duration", "step": "Hydraulic Timestep", "pattern_step": "Pattern Timestep",
@@ -76,7 +76,7 @@ def _options(draft: Draft) -> None:
 def _time_and_energy(draft: Draft) -> None:
     model = draft.model
     for key, seconds in model.time.given.items():
-        draft.row("TIMES", TIMES[key], clock(seconds))
+        draft.row("TIMES", TIMES[key], clock_text(seconds))
         if seconds % 1:
             draft.approximate("Times are rounded to the second")
     energy = model.energy.given

@@ -20,12 +20,6 @@ def seconds(model: Model, name: str, raw: Any) -> float:
     return float(argument(model, name, raw, period("", least=0)))
 
 
-def clock_text(time: float) -> str:
-    """Such as 26:05:30."""
-    minutes, rest = divmod(round(time), 60)
-    return f"{minutes // 60}:{minutes % 60:02d}:{rest:02d}"
-
-
 def _next_multiple(time: float, step: float, origin: float = 0.0) -> float:
     return origin + (math.floor((time - origin) / step + 1e-9) + 1) * step
 

@@ -17,8 +17,8 @@ from netsolve.results.frames import Frames, frame_types
 from netsolve.results.outputs import output_at
 from netsolve.results.result import Result, frame_of
 from netsolve.results.warnings import Notice, notices_of
+from netsolve.schema.numerals import clock_text
 from netsolve.studies.over_time import clock, energy
-from netsolve.studies.over_time.clock import clock_text
 from netsolve.studies.over_time.events import Event
 from netsolve.studies.over_time.process import Process
 from netsolve.studies.over_time.recorder import TANK_MEASURES, Recorder

@@ -18,8 +18,9 @@ from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
 from netsolve.results.result import Result
 from netsolve.results.warnings import Notice
+from netsolve.schema.numerals import clock_text
 from netsolve.solver.answer import answer_of
-from netsolve.studies.over_time.clock import Clock, clock_text, seconds
+from netsolve.studies.over_time.clock import Clock, seconds
 from netsolve.studies.over_time.energy import Meter
 from netsolve.studies.over_time.process import Process
 from netsolve.studies.over_time.recorder import Recorder
