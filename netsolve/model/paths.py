@@ -1,6 +1,6 @@
 """Finding a value by its path: `table.name.key`, or `table.key` for settings."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from netsolve.errors import InputError, name_suggestion, suggestion
@@ -9,7 +9,7 @@ from netsolve.model.derived import derived_values, in_si
 from netsolve.model.model import Changes, Model, family_of
 from netsolve.model.schema import FAMILIES, SETTINGS, TABLES
 from netsolve.schema.compound import Either, Named
-from netsolve.schema.fields import Notation, Values, plain_key
+from netsolve.schema.fields import Field, Notation, Values, plain_key
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.records import Table
 
@@ -90,15 +90,18 @@ def flattened(raw: Mapping[str, Any]) -> dict[str, Any]:
     return flat
 
 
-def written_changes(model: Model, changes: Changes, notation: Notation) -> dict[str, Any]:
-    """The inverse of `changes.read_changes`."""
-    written = {}
+def described_changes(model: Model, changes: Changes) -> Iterator[tuple[str, Field, Any]]:
+    """Each change's path, field and value. The field may depend on the other changes to that element."""
     for (table, name, key), value in changes.items():
         record = dict(model.tables[table][name].given) | {
             k: v for (t, n, k), v in changes.items() if (t, n) == (table, name)
         }
-        written[path_of(table, name, key)] = TABLES[table].field_for(key, record).written(value, notation)
-    return written
+        yield path_of(table, name, key), TABLES[table].field_for(key, record), value
+
+
+def written_changes(model: Model, changes: Changes, notation: Notation) -> dict[str, Any]:
+    """The inverse of `changes.read_changes`."""
+    return {path: kind.written(value, notation) for path, kind, value in described_changes(model, changes)}
 
 
 def value_at(model: Model, path: str) -> Any:

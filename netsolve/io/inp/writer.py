@@ -123,7 +123,7 @@ def inp_text(model: Model) -> tuple[str, list[str]]:
     _options(draft)
     _time_and_energy(draft)
     _elements(draft)
-    for table, rules in (("controls", model.controls), ("rules", model.rules)):
+    for table, rules in model.switches:
         for name, rule in rules.items():
             try:
                 write_logic.control(draft, rule) if table == "controls" else write_logic.rule(draft, name, rule)

@@ -11,7 +11,8 @@ from netsolve.io.tabular.cells import cell_of
 from netsolve.io.tabular.columns import SETTING_KEYS, SHEETS
 from netsolve.io.toml_writer import inline
 from netsolve.model.document import document_of, notation_for_writing
-from netsolve.model.model import Changes, Model
+from netsolve.model.model import Model
+from netsolve.model.paths import described_changes
 from netsolve.model.schema import TABLES
 from netsolve.schema.compound import Depending, Series
 from netsolve.schema.fields import Field, Notation, Number
@@ -58,15 +59,6 @@ def _with_unit(kind: Field, value: Any, notation: Notation) -> Any:
     return f"{value!r} {_unit(kind, notation)}" if isinstance(kind, Quantity) and not isinstance(value, str) else value
 
 
-def _changes(model: Model, changes: Changes) -> Iterator[tuple[str, Field, Any]]:
-    for (table, name, key), value in changes.items():
-        record = dict(model.tables[table][name].given) | {
-            k: v for (t, n, k), v in changes.items() if (t, n) == (table, name)
-        }
-        kind = TABLES[table].field_for(key, record)
-        yield ".".join(filter(None, (table, name, key))), kind, value
-
-
 def _rows(model: Model, notation: Notation, template: bool) -> dict[str, list[dict[str, Any]]]:
     document, spelled_out = document_of(model, notation), model.notation({})
     settings = (dict.fromkeys(USUAL_SETTINGS.split()) if template else {}) | _flat(document, SETTING_KEYS)
@@ -102,19 +94,19 @@ def _rows(model: Model, notation: Notation, template: bool) -> dict[str, list[di
     rows["scenarios"] = []
     for name, changes in model.scenarios.items():
         rows["scenarios"] += [] if changes else [{"name": name}]
-        for path, kind, value in _changes(model, changes):
+        for path, kind, value in described_changes(model, changes):
             written = kind.written(value, notation)
             if isinstance(written, dict | list):
                 written = inline(kind.written(value, spelled_out))
             unit = _unit(kind, notation) if isinstance(kind, Number) and not isinstance(written, str) else None
             rows["scenarios"].append({"name": name, "path": path, "value": written, "unit": unit})
-    for table, rules in (("controls", model.controls), ("rules", model.rules)):
+    for table, rules in model.switches:
         rows[table] = [{"name": name} | rule for name, rule in document.get(table, {}).items()]
         for row, rule in zip(rows[table], rules.values(), strict=True):
             for key, changes in (("then", rule.then), ("else", rule.otherwise)):
                 commands = {
                     path: _with_unit(kind, kind.written(value, notation), notation)
-                    for path, kind, value in _changes(model, changes)
+                    for path, kind, value in described_changes(model, changes)
                 }
                 row[key] = commands or None
     rows["epanet"] = [
