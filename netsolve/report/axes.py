@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING, Any
 
 from netsolve.errors import InputError
 from netsolve.io.saving import save_bytes
-from netsolve.model.display import Display, UnitChoice
-from netsolve.model.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,10 +33,6 @@ def new_axes(width: float = 7.0, height: float = 4.6) -> "Axes":
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout="constrained").add_subplot()
-
-
-def display_for(model: Model, units: UnitChoice) -> Display:
-    return Display(model).changed("file").changed(units)
 
 
 def finish(ax: "Axes", title: str, x: str, y: str, legend: bool = True, **placing: Any) -> "Axes":

@@ -8,10 +8,10 @@ import pandas as pd
 
 from netsolve.elements.pump.curves import PumpCurves
 from netsolve.errors import InputError, SolveError
-from netsolve.model.display import Display, UnitChoice
+from netsolve.model.display import Display, UnitChoice, as_written
 from netsolve.model.model import Model
 from netsolve.network import Network, model_of
-from netsolve.report.axes import BLUE, GREEN, GREY, ORANGE, RED, axes_or_new, display_for, finish
+from netsolve.report.axes import BLUE, GREEN, GREY, ORANGE, RED, axes_or_new, finish
 from netsolve.studies.arguments import FLOW, argument
 from netsolve.studies.sizing.duty import Duty
 from netsolve.studies.sizing.pump_sizing import pump_in_place
@@ -26,7 +26,7 @@ class _PumpPlot:
         self, network: Network, pump: str | None, units: UnitChoice, flow: Any = None, min_pressure: Any = None
     ) -> None:
         model = model_of(network)
-        self.place, self.shown = pump_in_place(model, pump, min_pressure), display_for(model, units)
+        self.place, self.shown = pump_in_place(model, pump, min_pressure), as_written(model).changed(units)
         self.curves = PumpCurves(self.place.running(), self.place.liquid, model.habits)
         self.duty = duty_for_curve(self.place, argument(model, "flow", flow, FLOW))
         self.flow_label = f"Flow ({self.shown.unit('flow').name})"

@@ -10,6 +10,7 @@ import pandas as pd
 from netsolve.elements.columns import Columns, Links
 from netsolve.elements.compressor import Compressor
 from netsolve.elements.kind import Link
+from netsolve.elements.notices import Notice
 from netsolve.elements.pipe import Pipe
 from netsolve.elements.pump import Pump
 from netsolve.elements.registry import LINKS
@@ -17,7 +18,7 @@ from netsolve.elements.valves import Valve
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import Display, UnitChoice
 from netsolve.results.frames import Frames
-from netsolve.results.warnings import Notice, notices_of
+from netsolve.results.warnings import notices_of
 from netsolve.solver.answer import Answer
 
 if TYPE_CHECKING:

@@ -8,8 +8,6 @@ from netsolve.model.display import Display, as_written
 from netsolve.results.frames import Frames
 from netsolve.results.warnings import nodes, rivals
 
-__all__ = ["Notice", "notices_of"]
-
 CHECKS = (
     Check(Subject.SUPPLY, nodes.supply),
     Check(Subject.LIMITS, nodes.cavitation),

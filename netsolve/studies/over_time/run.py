@@ -10,13 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.notices import Notice
 from netsolve.elements.registry import LINKS
 from netsolve.errors import InputError, suggestion
 from netsolve.model.display import Display, UnitChoice
 from netsolve.results.frames import Frames, frame_types
 from netsolve.results.outputs import output_at
 from netsolve.results.result import Result, frame_of
-from netsolve.results.warnings import Notice, notices_of
+from netsolve.results.warnings import notices_of
 from netsolve.schema.numerals import clock_text
 from netsolve.studies.over_time import clock, energy
 from netsolve.studies.over_time.events import Event

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from netsolve.collector import without_collection
+from netsolve.elements.notices import Notice
 from netsolve.elements.registry import LINKS
 from netsolve.elements.tank import Tank
 from netsolve.errors import InputError, SolveError
@@ -17,7 +18,6 @@ from netsolve.model.model import Records
 from netsolve.network import Network, model_of
 from netsolve.progress import progress_bar
 from netsolve.results.result import Result
-from netsolve.results.warnings import Notice
 from netsolve.schema.numerals import clock_text
 from netsolve.solver.answer import answer_of
 from netsolve.studies.over_time.clock import Clock, seconds
