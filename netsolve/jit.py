@@ -15,7 +15,14 @@ from netsolve import compiled, kernel_cache
 
 # Compiled code allocates nothing, so it runs without reference counting, which is costly in tuples of arrays.
 # Of the fast-math flags only fused multiply-add is on: NaN and infinity keep their meaning.
-OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}, "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS = {
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "forceinline": False,  # left unset, it is inherited from whichever caller is compiled first
+}
 
 
 def _reinterpretation(source: Any, target: Any) -> Any:

@@ -104,7 +104,7 @@ class Record:
     def of(cls, values: Values) -> Self:
         """From checked SI values by key, which it keeps. Quick enough for millions."""
         record = object.__new__(cls)
-        object.__setattr__(record, "__dict__", values)
+        _set_values(record, values)
         return record
 
     @property
@@ -151,6 +151,9 @@ class Record:
         values = vars(self)
         if values[small] >= values[large]:
             raise Mistake(f"{small} ({values[small]:g} m) must be less than {large} ({values[large]:g} m).", small)
+
+
+_set_values = vars(Record)["__dict__"].__set__  # past the guard of a frozen class, without a look-up by name
 
 
 def _read_as(spelled: str) -> property:

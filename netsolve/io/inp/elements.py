@@ -1,7 +1,5 @@
 """The sections of an .inp file that describe nodes and links."""
 
-from contextlib import suppress
-
 from netsolve.elements.pipe.keys import Leakage
 from netsolve.elements.registry import LINKS
 from netsolve.errors import suggestion
@@ -288,21 +286,29 @@ def read_leakage(reading: Reading, row: Row) -> None:
 def read_drawing(reading: Reading) -> None:
     """Coordinates, vertices and tags. None affects hydraulics, so a row that does not fit is kept and not refused."""
     junctions = reading.drafts["junctions"]
-    for section in ("COORDINATES", "VERTICES", "TAGS"):
+
+    def coordinates(words: list[str]) -> None:
+        node = junctions.get(words[0]) or reading.node(words[0], hint=False)[1]
+        node["x"], node["y"] = _point(words)
+
+    def vertex(words: list[str]) -> None:
+        link = reading.link(words[0], hint=False)[1]
+        link["vertices"] = (*link.get("vertices", ()), _point(words))
+
+    def tag(words: list[str]) -> None:
+        find = reading.node if words[0].upper() == "NODE" else reading.link
+        find(words[1], hint=False)[1]["tag"] = words[2]
+
+    for section, take in (("COORDINATES", coordinates), ("VERTICES", vertex), ("TAGS", tag)):
         for line, words, _ in reading.sections.raw_rows(section):
-            with suppress(IndexError, ValueError):
-                if section == "TAGS":
-                    (reading.node if words[0].upper() == "NODE" else reading.link)(words[1], hint=False)[1]["tag"] = (
-                        words[2]
-                    )
-                    continue
-                x, y = float(words[1]), float(words[2])
-                if abs(x) + abs(y) < 1e30:
-                    if section == "COORDINATES":
-                        node = junctions.get(words[0]) or reading.node(words[0], hint=False)[1]
-                        node["x"], node["y"] = x, y
-                    else:
-                        link = reading.link(words[0], hint=False)[1]
-                        link["vertices"] = (*link.get("vertices", ()), (x, y))
-                    continue
-            reading.keep(section, Row(line, words, ""))
+            try:
+                take(words)
+            except (IndexError, ValueError):
+                reading.keep(section, Row(line, words, ""))
+
+
+def _point(words: list[str]) -> tuple[float, float]:
+    x, y = float(words[1]), float(words[2])
+    if not abs(x) + abs(y) < 1e30:
+        raise Mistake("It is not a finite point.")
+    return x, y

@@ -94,8 +94,11 @@ class Controller:
         self.system.command(k, record)
 
     def _due(self, commands: dict[int, tuple[Values, BoundRule]], from_rule: bool = False) -> Orders:
-        outcomes = {k: (self._outcome(k, command, from_rule), cause) for k, (command, cause) in commands.items()}
-        return {k: (record, cause) for k, (record, cause) in outcomes.items() if record}
+        records, settled, orders = self.system.layout.link_records, self._settled, {}
+        for k, (command, cause) in commands.items():
+            if settled.get((id(command), k)) is not records[k] and (record := self._outcome(k, command, from_rule)):
+                orders[k] = record, cause
+        return orders
 
     def obey(self, orders: Orders) -> bool:
         for k, (record, cause) in orders.items():

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from netsolve.compiled import Floats, inlined, inner
 from netsolve.elements.arrays import (
     AT_LOWER,
@@ -31,6 +33,8 @@ STRAY_LOSS = 1e-11  # m, if it loses less than this
 RUNAWAY_SHARE = 0.01  # of the largest change: a branch that changes by more is part of a runaway
 EARLIEST = -15.0  # the power of ten at which the search along a runaway step begins
 HALVINGS = 16
+# Which modes a runaway may change to. Not plain constants, for each of which Numba would compile another copy.
+ANY_MODE, LIMITS_ONLY, NO_MODE = np.array([OPEN, AT_LOWER, STUCK + 1])
 
 
 @inlined
@@ -166,7 +170,7 @@ def _broken_modes(
             loss = state.loss[k] + moved * (state.slope[k] + state.curvature[k] * abs(moved))
             flow = state.flow[k] + moved
             mode = next_mode(laws.devices[k], int(state.mode[k]), flow, start, end, loss, 0.0, HEAD_SLACK)
-            if mode != state.mode[k] and (changing_from != AT_LOWER or mode >= AT_LOWER):
+            if mode != state.mode[k] and (changing_from != LIMITS_ONLY or mode >= AT_LOWER):
                 found = True
                 if mode >= changing_from:
                     set_mode(laws, state, k, mode)
@@ -181,12 +185,12 @@ def stop_runaway(laws: Laws, incidence: Incidence, state: State, step: Floats, l
     `eager`, every flow that would pass a limit stops there. Otherwise the earliest change along the step is made.
     """
     least, early, late = RUNAWAY_SHARE * largest, EARLIEST, 0.0
-    if eager and _broken_modes(laws, incidence, state, step, least, 1.0, AT_LOWER):
+    if eager and _broken_modes(laws, incidence, state, step, least, 1.0, LIMITS_ONLY):
         return True
     for _ in range(HALVINGS):
         middle = 0.5 * (early + late)
-        if _broken_modes(laws, incidence, state, step, least, 10.0**middle, STUCK + 1):
+        if _broken_modes(laws, incidence, state, step, least, 10.0**middle, NO_MODE):
             late = middle
         else:
             early = middle
-    return _broken_modes(laws, incidence, state, step, least, 10.0**late, OPEN)
+    return _broken_modes(laws, incidence, state, step, least, 10.0**late, ANY_MODE)

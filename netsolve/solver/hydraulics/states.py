@@ -23,7 +23,7 @@ from netsolve.elements.arrays import (
 NO_FLOW = 1e-12  # m³/s; at most this much counts as nothing left to throttle
 
 
-@inner
+@inlined
 def equation(device: Row, mode: int, start: float, end: float, loss: float) -> tuple[float, float, float]:
     """The drive in one mode, with factors on its derivatives by the heads at the start and the end."""
     if mode in (OPEN, EQUALISING):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from copy import copy
 from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Any
@@ -150,7 +150,8 @@ class Coefficients:
             self.layout = self.layout.copy()
             self._records_shared = self._numbers_shared = False
         elif self._records_shared:
-            self.layout = replace(self.layout, link_records=list(self.layout.link_records))
+            self.layout = copy(self.layout)
+            self.layout.link_records = list(self.layout.link_records)
             self._records_shared = False
         return self.layout
 
@@ -204,15 +205,17 @@ class Coefficients:
         return Bores(*np.array(self.layout.bores))
 
     def _rewrite(self, rows: Iterable[int]) -> None:
-        layout = (
-            self._own_layout(numbers=True) if self._model_changed else replace(self.layout, bores=self._spare_bores)
-        )
+        if self._model_changed:
+            layout = self._own_layout(numbers=True)
+        else:
+            layout = copy(self.layout)
+            layout.bores = self._spare_bores
         self._model_changed = False
         by_kind: dict[Any, list[int]] = defaultdict(list)
         for k in rows:
             by_kind[type(self.layout.link_records[k])].append(k)
         for kind, links in by_kind.items():
-            self.branches.clear(links)
+            self.branches.clear(links[0] if len(links) == 1 else np.array(links))  # NumPy is slow with a list
             self._write(layout, kind, links)
         if self._tee_legs:
             self.tees = self._tees()

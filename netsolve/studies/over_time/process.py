@@ -64,7 +64,7 @@ class Process:
     def settle(self) -> None:
         """Apply the limits, patterns, controls and rules of this moment, and solve."""
         self._find_limits()
-        self.system.set_time(self.time, self.levels, self.full & ~self.tanks.overflows, self.empty)
+        self._set_time(self.levels)
         moment = self.moment()
         self.controller.before_solving(moment)
         self.passing = (
@@ -84,8 +84,8 @@ class Process:
     def _find_limits(self) -> None:
         tanks, room, spare = self.tanks, self.tanks.most - self.volume, self.volume - self.tanks.least
         if self.habits.closes_links_at_tank_limits:  # a tank within a second's flow of its limit counts as there
-            np.putmask(self.last_filling, self.inflow > 0, self.inflow)
-            np.putmask(self.last_draining, self.inflow < 0, -self.inflow)
+            np.putmask(self.last_filling, self.inflow > 0.0, self.inflow)
+            np.putmask(self.last_draining, self.inflow < 0.0, -self.inflow)
             full, empty = room <= self.last_filling, spare <= self.last_draining
         else:
             full, empty = room <= 1e-10 * tanks.area, spare <= 1e-10 * tanks.area
@@ -98,21 +98,25 @@ class Process:
                 )
             full |= holding & self.full & (self.levels > tanks.max_level - tanks.reopening)
             empty |= holding & self.empty & (self.levels < tanks.min_level + tanks.reopening)
-        for now, before, word in ((full, self.full, "full"), (empty, self.empty, "empty")):
-            if now.tobytes() != before.tobytes():
-                limit = "max_level" if word == "full" else "min_level"
-                self.tank_events += [
-                    Event(self.time, tanks.names[n], word, f"its level is at {limit}")
-                    for n in np.flatnonzero(now & ~before)
-                ]
-        self.full, self.empty = full, empty
+        if full.tobytes() != self.full.tobytes() or empty.tobytes() != self.empty.tobytes():
+            self._note_tanks(full & ~self.full, "full", "max_level")
+            self._note_tanks(empty & ~self.empty, "empty", "min_level")
+            self.full, self.empty = full, empty
+
+    def _note_tanks(self, arrived: Flags, word: str, limit: str) -> None:
+        names = self.tanks.names
+        self.tank_events += [Event(self.time, names[n], word, f"its level is at {limit}") for n in arrived.nonzero()[0]]
+
+    def _set_time(self, levels: Floats) -> None:
+        stopped = self.full & ~self.tanks.overflows if self.tanks.any_overflows else self.full
+        self.system.set_time(self.time, levels, stopped, self.empty)
 
     def solve_at(self, volume: Floats) -> Floats:
         """The inflows with other contents in the tanks, and nothing switched."""
         levels = self.tanks.levels(
             np.where(self.full & self.tanks.overflows, np.minimum(volume, self.tanks.most), volume)
         )
-        self.system.set_time(self.time, levels, self.full & ~self.tanks.overflows, self.empty)
+        self._set_time(levels)
         self._balance(Convergence("newton"))
         return self.inflow
 

@@ -66,19 +66,19 @@ class Recorder:
 
     def see(self, process: Process, reporting: bool) -> None:
         system, time = process.system, process.time
-        if self._heights_of is not system.layout.elevation:
-            self._heights_of, self._heights = system.layout.elevation, np.zeros(system.incidence.free)
-            self._heights[system.topology.point[: system.incidence.free]] = system.layout.elevation[
-                : system.incidence.free
-            ]
-        above = system.state.potential[: system.incidence.free] - self._heights
+        free, elevation, special = system.incidence.free, system.layout.elevation, system.laws.special
+        if self._heights_of is not elevation:
+            self._heights_of, self._heights = elevation, np.zeros(free)
+            self._heights[system.topology.point[:free]] = elevation[:free]
+        above = system.state.potential[:free] - self._heights
         lowest = above[above.argmin()] if above.size else np.inf
         reasons: list[object] = []
         if lowest < self._lowest:
             self._lowest, reasons = lowest, ["lowest"]
         if len(self.samples) < MOST_SETS_OF_MODES:
-            modes = hash((system.state.mode.take(system.laws.special).tobytes(), system.laws.special.size))
-            reasons += [modes] if modes not in self.samples else []
+            modes = hash(system.state.mode.take(special).tobytes())
+            if modes not in self.samples:
+                reasons.append(modes)
         if reporting and self.times and self.times[-1] == time:  # the network was changed at this time
             del self.times[-1], self.rows[-1], self.tank_rows[-1]
         if reporting and len(self.times) % self._sample_every == 0:
@@ -86,7 +86,8 @@ class Recorder:
         if not reasons and not reporting:
             return
         answer = answer_of(system, process.convergence, keep=bool(reasons) or self.outputs is None)
-        self.samples.update(dict.fromkeys(reasons, (time, answer)))
+        for reason in reasons:
+            self.samples[reason] = time, answer
         if reporting:
             self.times.append(time)
             self.tank_rows.append((process.levels, process.volume, process.inflow, process.spill))
