@@ -12,6 +12,7 @@ from timing import Row, agreed, best_times
 import netsolve
 
 CASES, CHANGED_PIPES = 1000, 50
+LEVEL_TOLERANCE = 0.05  # m
 
 
 def checked_gap(path: Path, result: netsolve.Result) -> float:
@@ -36,10 +37,24 @@ def over_time(path: Path) -> Row:
     run = netsolve.simulate(net)
     tanks, head = list(run.tanks["level"]), run.nodes["head"].dropna(axis=1)
     sample = list(dict.fromkeys([*tanks, *head.columns[:: -(-head.shape[1] // 200)]]))
-    with toolkit.opened(path, toolkit.CHECKED_ACCURACY) as project:
-        theirs = {time: toolkit.heads(project, sample) for time in toolkit.times_of_run(project) if time in head.index}
-    off = np.abs(head[sample] - pd.DataFrame(theirs).T.reindex(head.index))
-    note = agreed(np.max([off[tanks].to_numpy().max(initial=0.0), np.quantile(off, 0.99)]) / 0.05)
+
+    def by_epanet(accuracy: float) -> pd.DataFrame:
+        with toolkit.opened(path, accuracy) as project:
+            rows = {
+                time: toolkit.heads(project, sample) for time in toolkit.times_of_run(project) if time in head.index
+            }
+        return pd.DataFrame(rows).T.reindex(head.index)
+
+    def gap(off: pd.DataFrame) -> float:
+        return np.max([off[tanks].to_numpy().max(initial=0.0), np.quantile(off, 0.99)]) / LEVEL_TOLERANCE
+
+    theirs = by_epanet(toolkit.CHECKED_ACCURACY)
+    off, span = np.abs(head[sample] - theirs), ""
+    if gap(off) > 1:  # there is nothing to agree with from the time when EPANET's own runs part
+        parted = (np.abs(by_epanet(toolkit.TIGHTEST_ACCURACY) - theirs)[tanks] > LEVEL_TOLERANCE).any(axis=1)
+        if parted.any():
+            off, span = off[~parted.cummax()], f" up to {parted.idxmax() / 3600:g} h, when EPANET's own runs part"
+    note = agreed(gap(off)) + span
     with toolkit.opened(path) as project:
         times = best_times(lambda: netsolve.simulate(net), lambda: deque(toolkit.times_of_run(project), 0), rounds=4)
     return Row(f"Run over time, {path.stem}", "EPANET", *times, note)

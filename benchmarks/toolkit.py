@@ -13,6 +13,7 @@ from epanet import toolkit as en
 
 TIMED_ACCURACY = 1e-4  # any tighter, and EPANET stalls on rounding in large networks
 CHECKED_ACCURACY = 1e-6
+TIGHTEST_ACCURACY = 1e-8
 FOOT, GALLON, DAY = 0.3048, 0.003785411784, 86400
 FLOW_UNITS = (
     FOOT**3, GALLON / 60, 1e6 * GALLON / DAY, 4546.09 / DAY, 43560 * FOOT**3 / DAY,
