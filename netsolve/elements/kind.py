@@ -194,7 +194,7 @@ class Link(Element):
         """What of it a command can change, such that equal duties behave alike."""
         if self.is_off:
             return (CLOSED,)
-        return self.status, *(getattr(self, name) for name in self.switchable)
+        return self.status, *[getattr(self, name) for name in self.switchable]
 
     def commanded(self, command: Mapping[str, Any], as_written: Self, full_speed: bool) -> Self:
         """After a control's command. A speed or a setting puts a link into service."""

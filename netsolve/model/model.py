@@ -128,7 +128,10 @@ class Model:
         return cast(Node, self.tables[self.table_of(name, NODES) or ""][name])
 
     def link(self, name: str) -> Link:
-        return cast(Link, self.tables[self.table_of(name, LINKS) or ""][name])
+        for table in LINKS:
+            if name in self.tables[table]:
+                return cast(Link, self.tables[table][name])
+        raise KeyError(name)
 
     @property
     def patterns(self) -> dict[str, Pattern]:

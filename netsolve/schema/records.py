@@ -7,9 +7,10 @@
 """
 
 import dataclasses
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import defaultdict, deque
+from collections.abc import Mapping, Sequence
 from enum import Flag, auto
+from itertools import repeat
 from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform
 
 from netsolve.errors import suggestion
@@ -102,10 +103,17 @@ class Record:
 
     @classmethod
     def of(cls, values: Values) -> Self:
-        """From checked SI values by key, which it keeps. Quick enough for millions."""
+        """From checked SI values by key, which it keeps."""
         record = object.__new__(cls)
         _set_values(record, values)
         return record
+
+    @classmethod
+    def of_each(cls, values: Sequence[Values]) -> list[Self]:
+        """As `of`, with no Python call for each: a file may hold millions."""
+        records = list(map(object.__new__, repeat(cls, len(values))))
+        deque(map(_set_values, records, values), maxlen=0)
+        return records
 
     @property
     def given(self) -> Mapping[str, Any]:
@@ -125,6 +133,8 @@ class Record:
     def affected_since(self, before: "Record") -> Affects:
         """What the change from another record to this one invalidates."""
         mine, theirs, affected = vars(self), vars(before), Affects.NOTHING
+        if mine == theirs:
+            return affected
         for name in mine.keys() | theirs.keys():
             if mine.get(name) != theirs.get(name):
                 declared = self.keys[name].affects

@@ -130,7 +130,8 @@ class Pipe(Link):
 
     @classmethod
     def write(cls, layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
-        bores, at = layout.bores, np.asarray(rows, dtype=np.int64)
+        bores = layout.bores
+        at = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.asarray(rows, dtype=np.int64)
         records: list[Any] = layout.link_records
         pipes: list[Pipe] = [records[k] for k in rows]
         bores.diameter[at] = [pipe.diameter or 0.0 for pipe in pipes]
@@ -140,9 +141,9 @@ class Pipe(Link):
         bores.area[at] = math.pi / 4 * bores.diameter[at] ** 2
         bores.laminar[at], bores.fixed_friction[at] = ROUND_PIPE, math.nan
         bores.viscous[at] = bores.diameters[at] = 0.0
-        for k, pipe in zip(rows, pipes, strict=True):
-            if not PLAIN_KEYS.issuperset(vars(pipe)):
-                pipe._write_details(layout, branches, k)
+        plain = np.fromiter(map(PLAIN_KEYS.issuperset, map(vars, pipes)), bool, len(pipes))
+        for k in at[~plain].tolist():
+            records[k]._write_details(layout, branches, k)
         bores.k_reverse[at] = bores.k_forward[at]
         write_conduits(layout, bores, layout.in_links, branches, at, cls.wall_formula(layout.model))
 

@@ -89,25 +89,26 @@ def read_pipes(reading: Reading) -> set[str]:
     """Returns the pipes that missed the short cut, and so have yet to be checked against the schema."""
     drafts, places, scales = reading.drafts["pipes"], reading.model.origin.places["pipes"], reading.scales
     per_length, per_diameter, per_roughness = scales.length, scales.diameter, scales.roughness
-    least, most = {"hazen-williams": (0.01, 1e6), "chezy-manning": (1e-6, 1e3)}.get(scales.headloss, (0, 1e9))
+    least, most = {"hazen-williams": (0.01, 1e6), "chezy-manning": (1e-6, 1e3)}.get(scales.headloss, (0.0, 1e9))
     unusual = set()
     for line, words, comment in reading.sections.raw_rows("PIPES"):
+        name, count = words[0], len(words)
         try:
             length, diameter, roughness = float(words[3]), float(words[4]), float(words[5])
-            k = float(words[6]) if len(words) > 6 else 0.0
-            state = PIPE_STATES[words[7].upper()] if len(words) > 7 else None
-            ordinary = 1e-9 < length < 1e9 > diameter > 1e-9 and least <= roughness <= most and 0 <= k < 1e20
+            k = float(words[6]) if count > 6 and words[6] != "0" else 0.0
+            state = PIPE_STATES[words[7].upper()] if count > 7 else None
+            ordinary = 1e-9 < length < 1e9 > diameter > 1e-9 and least <= roughness <= most and 0.0 <= k < 1e20
         except (IndexError, KeyError, ValueError):
             ordinary = False
-        if not ordinary or words[0] in drafts:
+        if not ordinary or name in drafts:
             reading.each("PIPES", _pipe, [Row(line, words, comment.strip())])
-            unusual.add(words[0])
+            unusual.add(name)
             continue
-        drafts[words[0]] = record = {
+        drafts[name] = record = {
             "from": words[1], "to": words[2], "length": length * per_length, "diameter": diameter * per_diameter,
             "roughness": roughness * per_roughness,
         }  # fmt: skip
-        places[words[0]] = line
+        places[name] = line
         if k:
             record["k"] = k
         if state:

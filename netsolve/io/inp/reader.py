@@ -1,5 +1,6 @@
 """Reading an .inp file, whatever the order of its sections."""
 
+from itertools import groupby, islice
 from pathlib import Path
 
 from netsolve.elements.junction import Demand
@@ -85,6 +86,30 @@ def _keep_the_rest(reading: Reading) -> None:
         reading.settings["epanet"]["kept"] = dict(reading.kept)
 
 
+def _loose_pipes(reading: Reading) -> set[str]:
+    """Those that do not join two nodes."""
+    nodes = set[str]().union(*(reading.drafts[table] for table in NODES))
+    return {
+        name
+        for name, pipe in reading.drafts["pipes"].items()
+        if (start := pipe["from"]) not in nodes or (end := pipe["to"]) not in nodes or start == end
+    }
+
+
+def _unusual_junctions(reading: Reading) -> set[str]:
+    """Those that have yet to be checked. The others' further demands are made records."""
+    patterns, unusual = {*reading.drafts["patterns"], None}, set()
+    for name, junction in reading.drafts["junctions"].items():
+        if junction.get("pattern") not in patterns or "emitter" in junction:
+            unusual.add(name)
+        elif "demands" in junction:
+            if all(demand.get("pattern") in patterns for demand in junction["demands"]):
+                junction["demands"] = tuple(Demand.of_each(junction["demands"]))
+            else:
+                unusual.add(name)
+    return unusual
+
+
 def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
     """Pass the drafts through the schema, except ordinary junctions and pipes, which were checked as they were read."""
     builder, model, drafts = reading.builder, reading.model, reading.drafts
@@ -92,24 +117,18 @@ def _checked(reading: Reading, unusual_pipes: set[str]) -> Model:
         pattern["factors"] = pattern["factors"] or [1.0]
     for table, values in reading.settings.items():
         builder.add(table, "", values)
-    nodes, patterns = {name for table in NODES for name in drafts[table]}, {*drafts["patterns"], None}
-    overridden = model.origin.overrides.values
+    unusual = {"pipes": unusual_pipes | _loose_pipes(reading), "junctions": _unusual_junctions(reading)}
+    for table, name in model.origin.overrides.values:
+        unusual.get(table, set()).add(name)
     for table, records in drafts.items():
-        accepted, of = model.tables[table], TABLES[table].record.of
-        for name, record in records.items():
-            if table == "pipes":
-                start, end = record["from"], record["to"]
-                ordinary = start in nodes and end in nodes and start != end and name not in unusual_pipes
-            elif table == "junctions":
-                ordinary = record.get("pattern") in patterns and "emitter" not in record
-                if "demands" in record:
-                    ordinary &= all(demand.get("pattern") in patterns for demand in record["demands"])
-                    record["demands"] = tuple(map(Demand.of, record["demands"])) if ordinary else record["demands"]
+        in_order = iter(records.values())
+        for needs_check, run in groupby(records, unusual.get(table, records).__contains__):
+            names = list(run)
+            rows = list(islice(in_order, len(names)))
+            if needs_check:
+                for name, draft in zip(names, rows, strict=True):
+                    builder.add(table, name, draft)
             else:
-                ordinary = False
-            if ordinary and (table, name) not in overridden:
-                accepted[name] = of(record)
-            else:
-                builder.add(table, name, record)
+                model.tables[table].update(zip(names, TABLES[table].record.of_each(rows), strict=True))
     model.units = reading.scales.display_units()
     return builder.finish()

@@ -4,6 +4,8 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from itertools import chain, count, repeat, starmap, tee
+from operator import itemgetter
 from typing import NamedTuple
 
 from netsolve.schema.numerals import Mistake, split_number
@@ -73,6 +75,21 @@ def stem_of(word: str, stems: Iterable[str]) -> str | None:
     return next((stem for stem in stems if word.startswith(stem)), None)
 
 
+def _rows_in(first: int, body: str) -> Iterator[tuple[int, list[str], str]]:
+    """Built of iterators, so that no Python code runs for each line."""
+    contents: Iterable[str] = body.split("\n")
+    comments: Iterable[str] = repeat("")
+    if ";" in body:
+        parts, again = tee(map(str.partition, contents, repeat(";")))
+        contents, comments = map(itemgetter(0), parts), map(itemgetter(2), again)
+    words = map(_quoted_words if '"' in body else str.split, contents)
+    return filter(itemgetter(1), zip(count(first), words, comments))
+
+
+def _quoted_words(content: str) -> list[str]:
+    return [quoted or plain for quoted, plain in QUOTED.findall(content)]
+
+
 class Sections:
     """The text under each heading, up to [END]. A section may come more than once."""
 
@@ -96,12 +113,7 @@ class Sections:
 
     def raw_rows(self, name: str) -> Iterator[tuple[int, list[str], str]]:
         """Rows as plain tuples, for the sections that can be long."""
-        for first, body in self.blocks.get(name, ()):
-            quoted = '"' in body
-            for number, line in enumerate(body.split("\n"), first):
-                content, _, comment = line.partition(";")
-                if words := [a or b for a, b in QUOTED.findall(content)] if quoted else content.split():
-                    yield number, words, comment
+        return chain.from_iterable(starmap(_rows_in, self.blocks.get(name, ())))
 
     def rows(self, name: str) -> Iterator[Row]:
         return (Row(number, words, comment.strip()) for number, words, comment in self.raw_rows(name))

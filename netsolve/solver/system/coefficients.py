@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
 from itertools import accumulate, pairwise
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -36,7 +37,10 @@ def layout_of(model: Model, local: LocalFluid | None = None) -> Layout:
     link_records: list[Link] = [link for kind in LINKS.values() for link in model.of(kind).values()]
     node_index = dict(zip(nodes, range(len(nodes)), strict=True))
     given = list(map(vars, link_records))
-    start, end = (np.array([node_index[each[side]] for each in given], dtype=np.int64) for side in ("from", "to"))
+    start, end = (
+        np.fromiter(map(node_index.__getitem__, map(itemgetter(side), given)), np.int64, len(given))
+        for side in ("from", "to")
+    )
     at_nodes, in_links = local or (medium.everywhere(len(nodes)), medium.everywhere(len(links)))
     return Layout(
         model=model,
