@@ -27,6 +27,13 @@ def test_awkward_plants_are_solved_as_written(first):
     assert {seed: faults for seed, faults in found.items() if faults} == {}
 
 
+@pytest.mark.compiled_only
+def test_unlike_pressure_breakers_side_by_side_in_a_pumped_loop():
+    """Only a second attempt solves it: each breaker's law is level where the first attempt keeps landing."""
+    plant = awkward.plant(36571)
+    assert not awkward.faults(plant, netsolve.solve(plant.network()))
+
+
 def test_the_independent_check_can_fail():
     caught = 0
     for seed in range(30):

@@ -93,6 +93,8 @@ def dead_headed(system: System, pumps: list[int]) -> SolveError:
 
 def unconverged(system: System, method: str, iterations: int) -> SolveError:
     layout, state, shown = system.layout, system.state, as_written(system.layout.model)
+    # Beyond a limit, a branch's error of head is infinite, which tells the user nothing.
+    np.clip(state.flow, system.operation.lower, system.operation.upper, out=state.flow)
     evaluate(system.laws, system.incidence, state, EVERY, STEEP)
     flow_error, head_error = residuals(system.laws, system.incidence, state)
     point = int(np.abs(state.surplus[: max(system.incidence.free, 1)]).argmax())

@@ -63,6 +63,8 @@ MOST_SETBACKS = 4
 LONGEST_STEP = 10.0  # times the largest flow
 RUNAWAY = 0.05  # a step that must be cut to less than this share is a runaway
 MOST_DIVERSIONS = 8
+PROBE = 0.1  # of the largest flow: how far a second attempt follows a runaway,
+PROBE_EVERY = 3  # one time in so many
 STALLED = 5  # iterations without a better error, after which steps are damped,
 DAMPING = 0.4
 FULL_STEP_EVERY = 4  # but for one in so many
@@ -267,6 +269,9 @@ def _take_step(laws: Laws, incidence: Incidence, state: State, work: Workspace) 
     longest = LONGEST_STEP * max(progress.flow_scale, progress.fastest)
     share = longest / progress.correction if progress.correction > longest else 1.0
     may_divert = share < RUNAWAY and progress.diversions < MOST_DIVERSIONS
+    if may_divert and progress.cautious and next_random(progress) % PROBE_EVERY == 0:
+        # A law that is level here may steepen a little further on, and stop the runaway with no change of mode.
+        may_divert, share = False, PROBE * progress.fastest / progress.correction
     if may_divert and stop_runaway(laws, incidence, state, step, progress.correction, _is_eager(progress)):
         note_change(progress)
         progress.diversions += 1
