@@ -38,6 +38,8 @@ def convert(
     messages = terminal.console(stderr=True)
     write(network, target)
     terminal.tell(f"Saved {target}.")
+    if scenario is not None and len(network._model.scenarios) > 1:
+        terminal.tell(f"Scenario '{scenario}' is the base case there, so any other scenario comes on top of it.")
     terminal.print_notes(
         messages, "Passed over in reading", [f"{where}: {text}" for where, text in network._model.notices[:20]]
     )

@@ -118,3 +118,8 @@ def test_sizing_in_a_gas_speaks_of_no_head_and_no_pump(command):
     out = command("size-pipe", file, pipe, "--pressure-drop", "0.1 bar").out
     assert "pressure loss" in out and "head" not in out.partition("\n")[2]
     assert "A gas network has no pumps" in command("size-pump", file).err
+
+
+def test_convert_says_when_a_scenario_comes_to_underlie_the_others(command, tmp_path):
+    _, out, err = command("convert", NETWORKS / "tank-farm.toml", tmp_path / "a.toml", "--scenario", "nearly-done")
+    assert "'nearly-done' is the base case" in " ".join((out + err).split())

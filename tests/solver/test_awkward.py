@@ -76,6 +76,22 @@ def test_a_regulator_before_an_idle_user(kind, setting, head, more):
     assert result.links["flow"]["V"] == 0 and result.nodes["head"]["user"] == approx(head)
 
 
+@pytest.mark.parametrize(
+    "kind, setting, status", [("prv", 60, "open"), ("prv", 20, "active"), ("psv", 20, "open"), ("psv", 60, "closed")]
+)
+@pytest.mark.parametrize("demand", [0.0, 1e-6])
+def test_an_idle_regulator_stands_where_the_least_flow_would_put_it(kind, setting, status, demand):
+    links = ("pipe", "in", "supply", "a"), valve("V", "a", "user", kind, setting * WEIGHT, kv=20)
+    result = netsolve.solve(network({"supply": 50.0, "user": {"demand": demand * (status != "closed")}}, *links))
+    assert result.links["status"]["V"] == status
+
+
+def test_a_regulator_at_its_travel_stop_is_not_called_wide_open():
+    links = ("pipe", "in", "supply", "a"), valve("V", "a", "user", "prv", "45 m", kv=20, opening=0.1)
+    result = netsolve.solve(network({"supply": 50.0, "user": {"demand": 0.001}}, *links))
+    assert warned(result, "setting-missed")["V"].startswith("Held to its opening of 10 %")
+
+
 def test_a_pump_against_a_psv_and_a_full_tank_is_at_its_shut_off_head():
     tank = {"kind": "tank", "level": 10, "max_level": 10}
     links = ("pump", "P", "sump", "a", {"curve": CURVE}), valve("S", "a", "b", "psv", "5 m"), ("pipe", "L", "b", "T")

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
     from netsolve.model.display import Display
 
 
+def _fully_open(valve: Valve) -> str:
+    return "Wide open" if valve.opening == 1 else f"Held to its opening of {100 * valve.opening:.3g} %"
+
+
 class ValveType:
     name: str
     inp_code = ""
@@ -81,7 +85,7 @@ class PressureRegulator(ValveType):
             branches.first_mode[k] = arrays.HOLDING
 
     def status(self, valve: Valve, layout: Layout, k: int, mode: int, flow: float) -> str:
-        return ACTIVE if mode == arrays.HOLDING else super().status(valve, layout, k, mode, flow)
+        return ACTIVE if mode == arrays.HOLDING else OPEN
 
     def missed(self, valves: Valves, shown: Display, n: int, setting: float) -> str:
         node, is_open = self.held_node(valves.layout, valves.rows.start + n), valves.status[n] == OPEN
@@ -90,7 +94,8 @@ class PressureRegulator(ValveType):
         if abs(miss) <= NOTICEABLE_PRESSURE or not (is_open or miss < 0):
             return ""
         amount = f"{shown.text('pressure', abs(miss))} {'above' if miss > 0 else 'below'}"
-        text = f"{'Wide open' if is_open else 'Shut'}, it leaves '{valves.nodes.names[node]}' {amount} its setting."
+        position = _fully_open(valves.records[n]) if is_open else "Shut"
+        text = f"{position}, it leaves '{valves.nodes.names[node]}' {amount} its setting."
         forced = self.holds == arrays.HOLDS_FROM and miss < 0 and valves.flow[n]
         return f"{text} It cannot close, being the only supply of a demand." if forced else text
 
@@ -127,7 +132,8 @@ class FlowController(ValveType):
         if flow >= setting - arrays.FLOW_TOLERANCE:
             return ""
         short = shown.text("flow", setting - flow)
-        return f"Wide open, it passes {shown.text('flow', flow)}, which is {short} short of its setting."
+        passes = f"it passes {shown.text('flow', flow)}, which is {short} short of its setting"
+        return f"{_fully_open(valves.records[n])}, {passes}."
 
 
 class Breaker(ValveType):
