@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.elements.kind import CLOSED, OPEN, Link
+from netsolve.elements.kind import CLOSED, OPEN, Link, Node
 from netsolve.elements.layout import Layout
 from netsolve.elements.outlets import CONSUMER, EMITTER, LEAK
 from netsolve.fluids.medium import Properties
@@ -70,7 +70,7 @@ class Nodes(Columns):
 
     @cached_property
     def kind(self) -> list[str]:
-        return [node.noun for node in self.layout.node_records]
+        return self.layout.nouns(Node)
 
     @cached_property
     def potential(self) -> Floats:
@@ -156,7 +156,7 @@ class Links(Columns):
 
     @cached_property
     def kind(self) -> list[str]:
-        return [link.noun for link in self.records]
+        return self.layout.nouns(Link)[self.rows]
 
     @cached_property
     def start(self) -> list[str]:

@@ -83,6 +83,14 @@ class Layout:
         assert isinstance(found, kind)
         return found
 
+    def nouns(self, family: type[Element]) -> list[str]:
+        """The kind of each node, or of each link."""
+        found: list[str] = []
+        for kind in self.spans:
+            if issubclass(kind, family):
+                found += [kind.noun] * len(self.rows(kind))
+        return found
+
     def links_where(self, trait: Callable[[type[Link]], bool]) -> Flags:
         found = np.zeros(len(self.links), dtype=bool)
         for kind, span in self.spans.items():

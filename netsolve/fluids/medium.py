@@ -140,7 +140,7 @@ class GasMedium(Medium):
         """c² = ZRT/M at these pressures."""
         pieces = self.gas.z
         start, *terms = pieces[np.maximum(np.searchsorted(pieces[:, 0], absolute, "right") - 1, 0)].T
-        return self.ideal_speed_squared * sum(term * (absolute - start) ** power for power, term in enumerate(terms))
+        return self.ideal_speed_squared * np.polyval(terms[::-1], absolute - start)
 
     def reference_density(self, kind: str) -> float:
         temperature, pressure = REFERENCE_STATES[kind]

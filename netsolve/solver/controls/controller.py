@@ -64,7 +64,8 @@ class Controller:
             for quantity in ("time", "clock")
         )
         self.patterned = [k for k, pump in system.layout.each(Pump) if pump.pattern]
-        self._settled: dict[tuple[int, int], Link] = {}  # by command and link: a record that it would not change
+        # By command and link: the record that it last met, and its outcome.
+        self._outcomes: dict[tuple[int, int], tuple[Link, Link | None]] = {}
         self._patterned_period: int | None = None
         self.log: list[Switch] = []
         self.hunting: list[Switch] = []  # switches that undid each other in the last solve
@@ -73,18 +74,17 @@ class Controller:
         """The link's record after a command, or None if nothing would change."""
         layout = self.system.layout
         record = layout.link_records[k]
-        if self._settled.get((id(command), k)) is record:
-            return None
+        if (known := self._outcomes.get((id(command), k))) and known[0] is record:
+            return known[1]
         full_speed = self.habits.open_means_full_speed
         only_opens = command.get("status", CLOSED) != CLOSED and "speed" not in command
         if only_opens and from_rule and full_speed and not record.is_off:
             new = record
         else:
             new = record.commanded(command, layout.model.link(layout.links[k]), full_speed)
-        if new.duty() == record.duty():
-            self._settled[id(command), k] = record
-            return None
-        return new
+        outcome = None if new.duty() == record.duty() else new
+        self._outcomes[id(command), k] = record, outcome
+        return outcome
 
     def would_change(self, control: BoundRule) -> bool:
         return any(self._outcome(k, command, False) for k, command in control.then.items())
@@ -94,9 +94,10 @@ class Controller:
         self.system.command(k, record)
 
     def _due(self, commands: dict[int, tuple[Values, BoundRule]], from_rule: bool = False) -> Orders:
-        records, settled, orders = self.system.layout.link_records, self._settled, {}
+        records, orders = self.system.layout.link_records, {}
         for k, (command, cause) in commands.items():
-            if settled.get((id(command), k)) is not records[k] and (record := self._outcome(k, command, from_rule)):
+            known = self._outcomes.get((id(command), k))  # most are, and a call for each would show in a long run
+            if record := known[1] if known and known[0] is records[k] else self._outcome(k, command, from_rule):
                 orders[k] = record, cause
         return orders
 
