@@ -128,10 +128,7 @@ class Model:
         return cast(Node, self.tables[self.table_of(name, NODES) or ""][name])
 
     def link(self, name: str) -> Link:
-        for table in LINKS:
-            if name in self.tables[table]:
-                return cast(Link, self.tables[table][name])
-        raise KeyError(name)
+        return cast(Link, self.tables[self.table_of(name, LINKS) or ""][name])
 
     @property
     def patterns(self) -> dict[str, Pattern]:
