@@ -7,9 +7,16 @@ from netsolve.report.charts import plot_convergence, plot_grade_lines, plot_mood
 from netsolve.report.datasheets.writing import write_datasheet
 from netsolve.report.drawing import plot_network
 from netsolve.report.pump_plots import plot_cost, plot_efficiency, plot_npsh, plot_pump_curve
+from netsolve.report.sensitivity_plot import plot_sensitivities
 from netsolve.report.time_plots import plot_flows, plot_levels
 from netsolve.report.writing import write
 from netsolve.results.result import Result
+from netsolve.studies.design.balancing import balance
+from netsolve.studies.design.calibration import calibrate
+from netsolve.studies.design.design import Design
+from netsolve.studies.design.lines.sizing import size_lines
+from netsolve.studies.design.seeking import goal_seek
+from netsolve.studies.design.sensitivities import sensitivities
 from netsolve.studies.over_time.run import Run
 from netsolve.studies.over_time.simulation import Simulation, simulate
 from netsolve.studies.sizing.datasheets import datasheet
@@ -22,6 +29,7 @@ from netsolve.studies.steady import Solver, solve
 from netsolve.studies.sweeps.sweep import sweep
 
 __all__ = [
+    "Design",
     "InputError",
     "NetsolveError",
     "Network",
@@ -30,10 +38,13 @@ __all__ = [
     "Simulation",
     "SolveError",
     "Solver",
+    "balance",
+    "calibrate",
     "combined_curve",
     "datasheet",
     "economic_diameter",
     "friction_factor",
+    "goal_seek",
     "plot_convergence",
     "plot_cost",
     "plot_efficiency",
@@ -44,9 +55,12 @@ __all__ = [
     "plot_network",
     "plot_npsh",
     "plot_pump_curve",
+    "plot_sensitivities",
     "read",
     "select_pump",
+    "sensitivities",
     "simulate",
+    "size_lines",
     "size_pipe",
     "size_pump",
     "size_pump_scenarios",

@@ -120,8 +120,8 @@ def _overlap(some: set[tuple[str, str]], others: set[tuple[str, str]]) -> float:
     return len(some & others) / (len(some) + len(others))
 
 
-def listing(names: Iterable[str], most: int = 6) -> str:
-    """Names joined by commas, cut short after `most`."""
+def listing(names: Iterable[str], most: int = 6, by: str = ", ") -> str:
+    """Names joined `by` commas, cut short after `most`."""
     every = list(names)
-    shown = ", ".join(every[:most])
+    shown = by.join(every[:most])
     return shown if len(every) <= most else f"{shown} and {len(every) - most} more"

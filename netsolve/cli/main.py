@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from netsolve.cli import datasheets, files, lookup, over_time, sizing, steady, sweeps
+from netsolve.cli import datasheets, design, files, lookup, over_time, sizing, steady, sweeps
 from netsolve.errors import InputError, NetsolveError
 from netsolve.io.saving import DISK_FULL
 from netsolve.report.formatting import printable
@@ -19,6 +19,11 @@ app.command()(steady.solve)
 app.command()(sizing.size_pump)
 app.command()(datasheets.datasheet)
 app.command()(sizing.size_pipe)
+app.command()(design.size_lines)
+app.command()(design.seek)
+app.command()(design.balance)
+app.command()(design.calibrate)
+app.command()(design.sensitivities)
 app.command()(over_time.simulate)
 app.command()(sweeps.sweep)
 app.command()(steady.check)

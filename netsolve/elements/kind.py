@@ -215,6 +215,11 @@ class Link(Element):
         return False
 
     @property
+    def has_distant_results(self) -> bool:
+        """Whether its columns follow more than its own flow and keys, its two nodes and the tees there."""
+        return False
+
+    @property
     def is_set(self) -> bool:
         """Whether it follows a setting that needs no regulating."""
         return False

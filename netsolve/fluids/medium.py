@@ -64,8 +64,8 @@ class Medium(ABC):
         return value.number - self.atmosphere if isinstance(value, Relative) else value
 
     @abstractmethod
-    def potential(self, elevation: float, pressure: Amount) -> float:
-        """What drives the flow, at a point where the fluid rests at this gauge pressure."""
+    def potential(self, elevation: Any, pressure: Amount | Floats) -> Any:
+        """What drives the flow, at a point where the fluid rests at this gauge pressure; also for arrays."""
 
     @abstractmethod
     def gauge(self, elevation: Any, potential: Any) -> Any:
@@ -132,7 +132,7 @@ class LiquidMedium(Medium):
         """A head, in metres, from a key that is a pressure."""
         return self.pressure(value) / self.weight
 
-    def potential(self, elevation: float, pressure: Amount) -> float:
+    def potential(self, elevation: Any, pressure: Any) -> Any:
         return elevation + self.pressure_head(pressure)
 
     def gauge(self, elevation: Any, potential: Any) -> Any:
@@ -172,7 +172,7 @@ class GasMedium(Medium):
     def flow(self, value: Amount) -> float:
         return value.number * self.mass_of(value.kind) if isinstance(value, Relative) else value
 
-    def potential(self, elevation: float, pressure: Amount) -> float:
+    def potential(self, elevation: Any, pressure: Any) -> Any:
         return (self.pressure(pressure) + self.atmosphere) ** 2 / SCALE
 
     def gauge(self, elevation: Any, potential: Any) -> Any:

@@ -28,17 +28,21 @@ def read_model(path: Path, encoding: str | None = None, overrides: Overrides | N
         return reader(path, encoding, overrides)
 
 
+def require_network_ending(path: Path) -> None:
+    if not (path.is_dir() or path.suffix.lower() in ("", ".xlsx", ".toml", ".inp")):
+        raise InputError(f"{path}: A network is written as {KINDS_OF_FILE} (a name with no ending).")
+
+
 def write_model(model: Model, path: Path, inp_text: Callable[[Model], tuple[str, list[str]]]) -> list[str]:
     """Returns what had to be approximated. `inp_text` comes from the studies, since it solves what it composes."""
     ending, approximations = path.suffix.lower(), list[str]()
     with explained(path):
+        require_network_ending(path)
         if path.is_dir() or not ending:
             write_folder(model, path)
         elif ending == ".xlsx":
             write_workbook(model, path)
-        elif ending in (".toml", ".inp"):
+        else:
             text, approximations = inp_text(model) if ending == ".inp" else (toml_text(model), [])
             save_bytes(path, text.encode())
-        else:
-            raise InputError(f"{path}: A network is written as {KINDS_OF_FILE} (a name with no ending).")
     return approximations

@@ -21,6 +21,7 @@ from netsolve.schema.quantities import doubt_on
 from netsolve.schema.records import Record
 from netsolve.schema.units import Unit
 
+NEVER_DOUBTED = frozenset((float, str, bool, dict))
 PROGRAMS = ("scenarios", "controls", "rules")
 Key = tuple[str, str]  # a table and a name; the name is empty for a table of settings
 Place = tuple[str, str, str]  # a table, a name and a key
@@ -117,7 +118,8 @@ class Model:
     def take_in(self, records: Records) -> None:
         for (table, name), record in records.items():
             self.tables[table][name] = record
-            self.may_doubt_units = self.may_doubt_units or any(doubt_on(value) for _, value in record.every_value())
+            if not (self.may_doubt_units or NEVER_DOUBTED.issuperset(map(type, vars(record).values()))):
+                self.may_doubt_units = any(doubt_on(value) for _, value in record.every_value())
 
     @property
     def switches(self) -> tuple[tuple[str, dict[str, Rule]], ...]:

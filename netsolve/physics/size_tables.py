@@ -1,6 +1,7 @@
 """Dimensions of standard pipe and tube. docs/catalogues.md says where each table comes from."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -12,6 +13,9 @@ MM = 1e-3
 # Nominal inches for each DN below 100; from there up it is DN/25.
 SMALL_DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 25: 1, 32: 1.25, 40: 1.5, 50: 2, 65: 2.5, 80: 3, 90: 3.5}
 PE, COPPER, DUCTILE_IRON, SANITARY = "PE", "copper", "ductile iron", "sanitary tube"
+PVC, ABS = "PVC", "ABS"
+STEEL_DENSITY = 7850.0  # kg/m³
+WALL_DENSITIES = {PE: 955.0, COPPER: 8940.0, DUCTILE_IRON: 7050.0, SANITARY: 8000.0, PVC: 1400.0, ABS: 1050.0}
 
 
 class PipeSize(NamedTuple):
@@ -30,6 +34,18 @@ class Series(NamedTuple):
     title: str
     by_outside: bool  # named by the outside diameter in mm, not by a nominal size
     sizes: Callable[[str], Iterator[PipeSize]]  # takes the schedule's name; smallest first
+
+
+def mass_per_metre(size: PipeSize) -> float:
+    """Of its wall in kg, without any lining, at a round density for what that schedule is usually made of."""
+    if size.schedule in SERIES:
+        density = WALL_DENSITIES[SERIES[size.schedule].family]
+    elif re.fullmatch(r"\d*S?|STD|XX?S|BS1387.*", size.schedule):
+        density = STEEL_DENSITY
+    else:  # the library's plastic pipe, which is named by its standard
+        plastic = PE if "F2619" in size.schedule else ABS if re.search("ABS|D1527", size.schedule) else PVC
+        density = WALL_DENSITIES[plastic]
+    return density * math.pi * (size.outside - size.wall) * size.wall
 
 
 def inch_text(inches: float) -> str:

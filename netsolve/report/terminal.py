@@ -15,6 +15,7 @@ from netsolve.results.result import Result
 
 MOST_ROWS, ROWS_WHEN_CUT = 40, 8
 MOST_WARNINGS_OF_A_KIND = 3
+LONGEST_NAME, LONGEST_PATH = 24, 44  # characters, beyond which they are folded
 
 
 def console(stderr: bool = False) -> Console:
@@ -42,7 +43,8 @@ def print_frame(
     widths = {
         name: 2 + min(max(map(len, [*texts, *titles[name], unit_of(frame, name)])), 24) for name, texts in shown.items()
     }
-    room = out.width - min(max(map(len, names), default=0), 24)
+    widest = LONGEST_PATH if frame.attrs.get("whole_names") else LONGEST_NAME
+    room = out.width - min(max(map(len, names), default=0), widest)
     groups: list[list[str]] = [[]]
     for name in shown:
         if groups[-1] and sum(widths[each] for each in groups[-1]) + widths[name] > room:
@@ -52,7 +54,7 @@ def print_frame(
     for group in groups:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         if index:
-            table.add_column("", overflow="fold", max_width=24)
+            table.add_column("", overflow="fold", max_width=widest)
         for name in group:
             header = Text("\n".join(filter(None, [*titles[name], unit_of(frame, name)])))
             numeric = frame[name].dtype.kind in "fi"

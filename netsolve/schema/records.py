@@ -10,8 +10,9 @@ import dataclasses
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping, Sequence
 from enum import Flag, auto
+from functools import lru_cache
 from itertools import repeat
-from typing import Any, ClassVar, NamedTuple, Self, dataclass_transform
+from typing import Any, ClassVar, NamedTuple, Self, cast, dataclass_transform
 
 from netsolve.errors import suggestion
 from netsolve.schema.compound import Depending
@@ -141,14 +142,11 @@ class Record:
 
     def affected_since(self, before: "Record") -> Affects:
         """What the change from another record to this one invalidates."""
-        mine, theirs, affected = vars(self), vars(before), Affects.NOTHING
+        mine, theirs = vars(self), vars(before)
         if mine == theirs:
-            return affected
-        for name in mine.keys() | theirs.keys():
-            if mine.get(name) != theirs.get(name):
-                declared = self.keys[name].affects
-                affected |= self.usually_affects if declared is None else declared
-        return affected
+            return Affects.NOTHING
+        changed = [name for name, value in mine.items() if value != theirs.get(name)]
+        return _affected_by(cast(Any, type(self)), *changed, *(theirs.keys() - mine.keys()))
 
     def check(self) -> None:
         """Raise Mistake if its keys do not go together."""
@@ -173,6 +171,15 @@ class Record:
 
 
 _set_values = vars(Record)["__dict__"].__set__  # past the guard of a frozen class, without a look-up by name
+
+
+@lru_cache(maxsize=1024)
+def _affected_by(kind: type[Record], *names: str) -> Affects:
+    affected = Affects.NOTHING
+    for name in names:
+        declared = kind.keys[name].affects
+        affected |= kind.usually_affects if declared is None else declared
+    return affected
 
 
 def _read_as(spelled: str) -> property:

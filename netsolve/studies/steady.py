@@ -17,7 +17,7 @@ from netsolve.results.result import Result
 from netsolve.schema.records import Record
 from netsolve.solver.answer import Answer, answer_of
 from netsolve.solver.controls.conditions import Moment
-from netsolve.solver.controls.controller import Controller
+from netsolve.solver.controls.controller import Controller, Switch
 from netsolve.solver.hydraulics.balance import balance, method_named
 from netsolve.solver.system.system import System
 from netsolve.solver.system.topology import Topology
@@ -54,14 +54,26 @@ class Steady:
         if self.system is not before or (self._is_controlled and not all(map(_is_passive, records.values()))):
             self.controller = Controller(self.system)
 
+    def _at_time_zero(self) -> Moment:
+        self.system.rewind()
+        moment = Moment(0.0, self.system.operation.levels)
+        self.controller.log.clear()
+        self.controller.before_solving(moment)
+        return moment
+
+    def switch_as_in(self, log: list[Switch]) -> None:
+        """Make the laws ready without solving, with the links switched as the controls of an earlier solve did."""
+        self._at_time_zero()
+        for k, before, after, _ in log:
+            command = {key: value for key, value in after.given.items() if value != before.given.get(key)}
+            self.system.command(k, self.system.layout.link_records[k].overlaid(command))
+        self.system.refresh()
+
     def solve(self, warm: bool = True, keep: bool = True) -> Answer:
         system = self.system
         if not warm:
             system.forget_answer()
-        system.rewind()
-        moment = Moment(0.0, system.operation.levels)
-        self.controller.log.clear()
-        self.controller.before_solving(moment)
+        moment = self._at_time_zero()
         try:
             done = self.controller.solve(moment, partial(balance, system, afresh_if_rivals=True), self.method)
         except SolveError as error:  # with no result, there would be no warnings to show them

@@ -42,7 +42,7 @@ def velocities(frames: Frames, shown: Display) -> Iterator[Notice]:
     yield from worst_of("velocity", pipes.names, np.fmax(speed - most, least - speed) * pipes.moving, text)
 
 
-def _limits(frames: Frames, key: str) -> Floats:
+def limits_of(frames: Frames, key: str) -> Floats:
     """A pipe's own, or else that in [options]; NaN without either."""
     everywhere, medium = frames.layout.model.options.given.get(key), frames.layout.medium
     limits = [vars(pipe).get(key, everywhere) for pipe in frames.pipes.records]
@@ -50,7 +50,7 @@ def _limits(frames: Frames, key: str) -> Floats:
 
 
 def gradients(frames: Frames, shown: Display) -> Iterator[Notice]:
-    pipes, most = frames.pipes, _limits(frames, "max_gradient")
+    pipes, most = frames.pipes, limits_of(frames, "max_gradient")
 
     def text(i: int) -> str:
         return (
@@ -62,7 +62,7 @@ def gradients(frames: Frames, shown: Display) -> Iterator[Notice]:
 
 
 def design_pressures(frames: Frames, shown: Display) -> Iterator[Notice]:
-    pipes, design = frames.pipes, _limits(frames, "design_pressure")
+    pipes, design = frames.pipes, limits_of(frames, "design_pressure")
     at_start, at_end = frames.nodes.pressure[pipes.from_node], frames.nodes.pressure[pipes.to_node]
     raised = list(pipes.clearances)
     at_end[raised] = pipes.static_pressure_to[raised]

@@ -163,6 +163,11 @@ class Pump(Link):
         """Whether it is known to be a displacement pump."""
         return bool(self.slip or self.cylinders)
 
+    @property
+    def has_distant_results(self) -> bool:
+        """Its acceleration head follows its whole suction line."""
+        return bool(self.cylinders)
+
     def _slip_line(self, liquid: LiquidMedium, scale: float) -> tuple[float, float]:
         """Its flow against no head, and the head that takes each unit off that. Speed changes only the first."""
         assert self.slip and self.flow is not None

@@ -26,11 +26,15 @@ NOTES = ("notes", *OTHER_TITLES["notes"].split())
 EXAMPLE = "case, pipes.L1.diameter [mm]"
 
 
-def _key_of(title: str) -> str | None:
+def looks_like_path(title: str) -> bool:
     """A title with a dot is meant for a path, whether or not it is a right one."""
+    return "." in title.strip(".") and " " not in title.partition(".")[0].strip()
+
+
+def _key_of(title: str) -> str | None:
     if plain_key(title) in (NAME, "name", "id"):
         return NAME
-    return title if "." in title.strip(".") and " " not in title.partition(".")[0].strip() else None
+    return title if looks_like_path(title) else None
 
 
 def _value(model: Model, sheet: Sheet, column: Column, place: tuple[str, str, str], cell: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cache, partial
 
 import numpy as np
 
@@ -30,19 +31,21 @@ def plain_places(model: Model, places: Collection[Place]) -> set[Place]:
     rules = [*model.controls.values(), *model.rules.values()]
     entangled = {place[:2] for rule in rules for place in (*rule.then, *rule.otherwise)}
 
+    is_ruled = cache(partial(has_layout_rules, model))
+
     def is_plain(table: str, name: str, key: str) -> bool:
         record = model.tables[table][name]
         if not isinstance(record, Pipe):
             return isinstance(record, Junction) and key == "demand"
-        ruled = has_layout_rules(model, record.start) or has_layout_rules(model, record.end)
-        return key in BORES and HARMLESS.issuperset(record.given) and not ruled
+        given = vars(record)
+        return key in BORES and HARMLESS.issuperset(given) and not (is_ruled(given["from"]) or is_ruled(given["to"]))
 
     entangled |= {place[:2] for place in places if not is_plain(*place)}
     return {place for place in places if place[:2] not in entangled}
 
 
 class CaseArrays:
-    """From checked SI values at such places, a row for each case. It changes no system."""
+    """From checked SI values at such places, a row for each case. Only `write` changes a system."""
 
     def __init__(self, system: System, places: Sequence[Place]) -> None:
         layout, found = system.layout, defaultdict(list)
@@ -66,6 +69,11 @@ class CaseArrays:
         )
         columns = np.array([*branches.conduits, branches.typical_flow])
         return columns.reshape(len(columns), *bores.area.shape)
+
+    def write(self, system: System, case: Floats) -> None:
+        """Put one case's pipes into a system's laws. Its records and bores, and so those pipes' results, lag."""
+        for column, values in zip(system.laws.conduits, self.coefficients(system, case[None]), strict=False):
+            column[self.rows] = values[0]
 
     def demands(self, system: System, cases: Floats) -> tuple[Indices, Floats]:
         """The junctions whose demand changes, and by case what each then asks for in all."""

@@ -8,6 +8,7 @@ from netsolve.compiled import Flags, Floats, Indices
 from netsolve.elements.branches import Branches
 from netsolve.elements.junction import Junction
 from netsolve.elements.valves import Valve
+from netsolve.solver.arrays import State
 from netsolve.solver.system.operation import Operation
 from netsolve.solver.system.system import System
 
@@ -70,19 +71,30 @@ def needs_of(system: System, pump: int) -> list[Need]:
     return needs
 
 
+def as_it_stands(system: System, pump: int, need: Need) -> Need:
+    """The same need, after a change of the network that may have moved its pressure."""
+    return next((each for each in needs_of(system, pump) if each[:2] == need[:2]), need)
+
+
+def excess_head(system: System, state: State, need: Need) -> float:
+    """In m: a node's head above its least, or a controller's drop above its least and above its loss when wide open."""
+    layout, incidence, row = system.layout, system.incidence, need.row
+    least = need.pressure / layout.medium.liquid.weight
+    if need.is_node:
+        return float(state.potential[system.topology.point[row]] - layout.elevation[row] - least)
+    device, inlet = system.branches.devices[row], state.potential[incidence.start[row]]
+    excess = inlet - state.potential[incidence.end[row]] - max(least, state.loss[row])
+    if device["recovery"]:
+        excess = min(excess, device["recovery"] * (inlet - device["flash_from"]) - state.loss[row])
+    return float(excess)
+
+
 def spare_heads(system: System, needs: list[Need]) -> Floats:
     """In m, in the present answer. A controller that misses its flow counts as short too."""
-    layout, state, incidence, spare = system.layout, system.state, system.incidence, []
-    for is_node, row, pressure, _ in needs:
-        least = pressure / layout.medium.liquid.weight
-        if is_node:
-            spare.append(state.potential[system.topology.point[row]] - layout.elevation[row] - least)
-            continue
-        device, inlet = system.branches.devices[row], state.potential[incidence.start[row]]
-        excess = inlet - state.potential[incidence.end[row]] - max(least, state.loss[row])
-        if device["recovery"]:
-            excess = min(excess, device["recovery"] * (inlet - device["flash_from"]) - state.loss[row])
-        shortfall = 1 - state.flow[row] / system.branches.upper[row]
+    spare = []
+    for need in needs:
+        excess = excess_head(system, system.state, need)
+        shortfall = 0.0 if need.is_node else 1 - system.state.flow[need.row] / system.branches.upper[need.row]
         spare.append(min(excess, 0.0) - MISSED_FLOW * shortfall if shortfall > 1e-12 else excess)
     return np.array(spare)
 

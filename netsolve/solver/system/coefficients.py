@@ -19,7 +19,7 @@ from netsolve.elements.kind import Element, Link, Node
 from netsolve.elements.layout import Bores, Layout
 from netsolve.elements.outlets import write_outlets
 from netsolve.elements.registry import KINDS, LINKS, NODES
-from netsolve.elements.tees import tee_legs
+from netsolve.elements.tees import TeeLegs, tee_legs
 from netsolve.fluids.medium import GasMedium, LocalFluid
 from netsolve.model.model import Model, Records
 from netsolve.schema.records import Affects
@@ -79,8 +79,8 @@ class Coefficients:
             self._write(layout, kind, layout.rows(kind))
         self.outlets = write_outlets(layout, self.branches, outlets)
         self.loads, self.outfalls = Loads(layout), Outfalls(layout)
-        self._tee_legs = tee_legs(layout)
-        self.tees = self._tees()
+        self.tee_legs = tee_legs(layout)
+        self.tees = self.tees_at(self.tee_legs)
         self._as_written: dict[int, Link] = {}  # the records behind the branches of links that have since changed
         self._moved: set[int] = set()  # links at a node whose height has changed
         self._records_shared = self._numbers_shared = self._model_changed = False
@@ -96,9 +96,9 @@ class Coefficients:
         if layout.vents:
             write_vents(layout, self.branches, np.array(rows))
 
-    def _tees(self) -> Rows:
-        layout, tees = self.layout, np.zeros(len(self._tee_legs), dtype=TEE)
-        for tee, (i, legs, _) in zip(tees, self._tee_legs, strict=True):
+    def tees_at(self, places: list[TeeLegs]) -> Rows:
+        layout, tees = self.layout, np.zeros(len(places), dtype=TEE)
+        for tee, (i, legs, _) in zip(tees, places, strict=True):
             tee["leg"] = legs
             for n, k in enumerate(legs):
                 enters, areas = bool(layout.end[k] == i), layout.link_records[k].end_areas()
@@ -215,5 +215,5 @@ class Coefficients:
         for kind, links in by_kind.items():
             self.branches.clear(links[0] if len(links) == 1 else np.array(links))  # NumPy is slow with a list
             self._write(layout, kind, links)
-        if self._tee_legs:
-            self.tees = self._tees()
+        if self.tee_legs:
+            self.tees = self.tees_at(self.tee_legs)

@@ -1,0 +1,1 @@
+"""The equations of an answer with every state held, and their derivatives."""

@@ -1,0 +1,1 @@
+"""Finding inputs from what is wanted of the answer."""

@@ -1,0 +1,1 @@
+"""The cheapest real sizes for many lines at once."""
