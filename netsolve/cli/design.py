@@ -1,5 +1,6 @@
 """`netsolve seek`, `balance`, `size-lines`, `calibrate` and `sensitivities`."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -175,7 +176,9 @@ def size_lines(
     prices, remarks = read_prices(costs, encoding) if costs else (None, [])
     design = sizing.size_lines(network, pipe or None, prices, scenario, keep_flows=keep_flows)
     design = replace(design, notes=remarks + design.notes)
-    total = f"They cost {rounded(design.cost)}." if costs else f"Their walls weigh {rounded(design.cost)} kg."
+    before = design.table["cost_was"].sum(skipna=False)
+    total = f"They cost {rounded(design.cost)}" if costs else f"Their walls weigh {rounded(design.cost)} kg"
+    total += "." if math.isnan(before) else f", for {rounded(before)} before."
     _present(design, design_tables.LINES, output, table, units, style, everything, total)
 
 

@@ -38,7 +38,7 @@ def _printed_columns(title: str, design: Design, table: pd.DataFrame) -> list[st
         unused = {"kv", "cv"} - {frames.valves.coefficient(design.result._shown)}
         return [name for name in table.columns if name not in unused]
     if title != LINES:
-        return list(table.columns)
+        return [name for name in table.columns if name != "uncertainty"]
     sizes = ["size_was", "size"] if table["size"].any() else ["diameter_was", "diameter"]
     gradient = ["pressure_gradient"] * ("pressure_gradient" in frames.pipes.printed(design.result._shown))
     return [*sizes, "velocity", *gradient, "governed_by"]

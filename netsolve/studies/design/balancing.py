@@ -211,7 +211,7 @@ def _table(frames: Frames, branches: list[Branch], settings: Floats, surpluses: 
     kv = valves.kv_from(loss * frames.links.mean_density[rows] / frames.links.mass_flow[rows] ** 2)
     kv[is_valve] = frames.valves.kv[rows[is_valve] - frames.valves.rows.start]
     columns = {
-        "design_flow": [each.flow for each in branches],
+        "design_flow": np.array([each.flow for each in branches]),
         "pressure_loss": loss,
         "kv": kv,
         "cv": kv * valves.CV_PER_KV,

@@ -130,7 +130,7 @@ class Fit:
         """A step onto a flat stretch counts as a failure, since no slope would lead off it again."""
         from scipy.optimize import least_squares
 
-        reached = [start]
+        reached, earlier = [start], self.best
 
         # SciPy takes its first radius from the size of the start, so positions are counted from 1.
         def misses(shifted: Floats) -> Floats:
@@ -152,8 +152,10 @@ class Fit:
         if (nearly := (end.position < AT_BOUND) | (end.position > 1 - AT_BOUND)).any():
             on_bounds = self.trial(np.where(nearly, end.position.round(), end.position))
             end = on_bounds if on_bounds and on_bounds.misfit <= end.misfit * (1 + MET) + (MET / 10) ** 2 else end
-        if self.best and end.misfit <= self.best.misfit * (1 + MET) + (MET / 10) ** 2:
+        if not earlier or start is earlier or end.misfit < earlier.misfit * (1 - MET):
             self.best = end
+        else:  # of equals, the one nearest the present values
+            self.best = earlier
 
     def _scattered(self) -> Iterator[Floats]:
         size = len(self.variables)

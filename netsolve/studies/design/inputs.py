@@ -22,8 +22,16 @@ from netsolve.studies.steady import Steady
 
 ANY = "*"
 # In SI: what a value that is zero, or that counts from an arbitrary zero, is to be compared with.
-USUAL_SIZES = {"elevation": 10.0, "head": 10.0, "gauge": 1e5, "pressure": 1e4, "flow": 1e-3, "roughness": 1e-5}
-FROM_A_DATUM = ("elevation", "gauge")
+USUAL_SIZES = {
+    "elevation": 10.0,
+    "head": 10.0,
+    "gauge": 1e5,
+    "pressure": 1e4,
+    "flow": 1e-3,
+    "roughness": 1e-5,
+    "temperature": 100.0,
+}
+FROM_A_DATUM = ("elevation", "gauge", "temperature")
 
 
 class Input(NamedTuple):

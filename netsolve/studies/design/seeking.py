@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from netsolve.compiled import Floats
+from netsolve.elements.kind import ACTIVE, CLOSED, OPEN
 from netsolve.errors import InputError, SolveError, listing
 from netsolve.model.changes import one_case
 from netsolve.model.display import as_written
@@ -23,6 +24,7 @@ from netsolve.studies.design.variables import variables_of
 from netsolve.studies.steady import Steady
 
 NEAR = 1e-3  # of a position
+HELD = {CLOSED: "is shut", ACTIVE: "is regulating", OPEN: "is at a limit"}
 
 
 def _targets(steady: Steady, targets: Any) -> tuple[list[Figure], Floats]:
@@ -63,10 +65,13 @@ def _obstacles(fit: Fit, best: Trial) -> Iterator[tuple[str, list[str]]]:
     status = Frames(linearised.answer).links.status
     for n in np.flatnonzero(best.stuck).tolist()[:3]:
         holders = linearised.held_by(n)
-        states = listing(f"{layout.link_label(k)} is {status[k].replace('open', 'at a limit')}" for k in holders)
-        cause = f", since {states}" if holders else ". Vary something that it depends on"
+        states = [
+            f"{layout.model.label(layout.link_records[k].plural, layout.links[k])} {HELD[status[k]]}" for k in holders
+        ]
+        cause = f": {listing(states, 3)}" if holders else ". Vary something that it depends on"
+        spans = listing(each.span(as_written(case.model)) for each in fit.variables)
         yield (
-            f"{case.reader.figures[n].label} does not follow what is varied{cause}.",
+            f"Nothing that was tried with {spans} brings {case.reader.figures[n].label} nearer{cause}.",
             [layout.links[k] for k in holders],
         )
     if stopped or best.stuck.any():
@@ -83,9 +88,10 @@ def _obstacles(fit: Fit, best: Trial) -> Iterator[tuple[str, list[str]]]:
 
 def out_of_reach(fit: Fit, best: Trial) -> SolveError:
     [case], shown = fit.cases, as_written(fit.cases[0].model)
+    nearest = np.where(np.abs(best.figures) < MET * case.scales, 0.0, best.figures)
     missed = [
         f"{figure.label} is {text_of(shown, figure.measure, found, 5)}, not {text_of(shown, figure.measure, wanted, 5)}"
-        for figure, found, wanted, miss in zip(case.reader.figures, best.figures, case.wanted, best.misses, strict=True)
+        for figure, found, wanted, miss in zip(case.reader.figures, nearest, case.wanted, best.misses, strict=True)
         if abs(miss) > MET
     ]
     values = [each.text_at(at, shown) for each, at in zip(fit.variables, best.position.tolist(), strict=True)]

@@ -61,6 +61,9 @@ class Variable(NamedTuple):
             self.value_at(position) * math.log(self.high / self.low) if self._is_logarithmic else self.high - self.low
         )
 
+    def span(self, shown: Display) -> str:
+        return f"{self.path} from {text_of(shown, self.measure, self.low)} to {text_of(shown, self.measure, self.high)}"
+
     def text_at(self, position: float, shown: Display) -> str:
         bound = {0.0: ", its lower bound", 1.0: ", its upper bound"}.get(position, "")
         return f"{self.path} = {text_of(shown, self.measure, self.value_at(position))}{bound}"

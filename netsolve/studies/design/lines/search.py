@@ -58,6 +58,17 @@ class Search:
         start, end = np.minimum(layout.start, layout.free), np.minimum(layout.end, layout.free)
         return int(is_free.sum()) - (layout.free + 1 - components(start, end, is_free, layout.free + 1)[0])
 
+    def token_pipes(self) -> list[str]:
+        """Those at their smallest size whose flow could go round by another way."""
+        if not max(map(self._free_loops, self.cases)):
+            return []
+        trial = Trial.of(self.cases, self.best.sizes)
+        moving = Response(self.cases[0], trial.frames[0], trial.margins[0]).moving_flows
+        layout, rows = trial.frames[0].layout, self.cases[0].rows
+        is_inner = layout.degree()[[layout.start[rows], layout.end[rows]]].min(axis=0) > 1
+        is_least = (trial.sizes.chosen == 0) & (self.choices.largest > 0)
+        return np.array(self.choices.names)[moving & is_inner & is_least].tolist()
+
     def _first_trial(self) -> Trial:
         """Flows that are to be kept are nearest to those of the sizes as written."""
         if any(limit.name == "flow" for case in self.cases for limit in case.limits.each):

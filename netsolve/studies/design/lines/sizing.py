@@ -54,6 +54,20 @@ def _cases(model: Model, scenario: str | None, choices: Choices, kept_share: flo
     return cases
 
 
+def _require_limits_behind_free_pumps(cases: list[Case], still: Flags) -> None:
+    """A line whose pump makes up any loss would shrink until the pump gave thousands of metres."""
+    for case in cases:
+        system, flow = case.steady.system, case.generous.answer.flow
+        unlimited = ~np.isin(case.rows, case.limits.rows[case.limits.on_pipes]) & ~still[case.rows]
+        pumps = [system.layout.links[k] for k in (*system.unchosen_pumps, *system.duty_pumps) if flow[k]]
+        if pumps and unlimited.any():
+            raise InputError(
+                f"Pump '{pumps[0]}' gives whatever head is needed, so no pressure limits"
+                f" {listing(np.array(case.choices.names)[unlimited])}. Give those a max_velocity or a max_gradient, as"
+                " in [options], or give the pump its head or its curve."
+            )
+
+
 def _still(cases: list[Case]) -> Flags:
     """By link, whether it carries nothing in any case, with the largest sizes or with those as written."""
     answers = [answer for case in cases for answer in (case.generous.answer, case.written) if answer]
@@ -61,13 +75,13 @@ def _still(cases: list[Case]) -> Flags:
 
 
 def _on_standby(cases: list[Case], still: Flags) -> Flags:
-    """By pipe, whether it is still because something in its way is shut."""
+    """By pipe, whether it is still because something in its way is shut, or it leads to a vessel that is at rest."""
     answer, layout = cases[0].generous.answer, cases[0].generous.layout
     ends, nodes = np.array([layout.start, layout.end]), len(layout.nodes)
     is_live = (np.arange(nodes) >= layout.free) | np.isin(np.arange(nodes), ends[:, ~still])
     group = components(layout.start, layout.end, still & ~is_live[ends].any(axis=0), nodes)[1]
-    is_one_way = np.array([not link.is_line for link in layout.link_records])
-    is_shut = still & ((answer.mode[: still.size] >= AT_LOWER) | is_one_way)
+    is_device = np.array([not link.is_line for link in layout.link_records])
+    is_shut = still & ((answer.mode[: still.size] >= AT_LOWER) | is_device | (ends >= layout.free).any(axis=0))
     beside = ends[:, is_shut][~is_live[ends[:, is_shut]]]
     return (is_shut | (still & np.isin(group[ends], group[beside]).any(axis=0)))[cases[0].rows]
 
@@ -93,17 +107,21 @@ def _confirmed(model: Model, cases: list[Case], best: Trial) -> Trial:
     return Trial(best.sizes, frames, margins)
 
 
-def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason], was: list[Pipe]) -> Rows:
+def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason]) -> Rows:
     at = [trial.frames[0].layout.link_index[name] - trial.frames[0].pipes.rows.start for name in choices.names]
     sizes = {
-        "size_was": [pipe.size or "" for pipe in was],
+        "size_was": [pipe.size or "" for pipe in choices.pipes],
         "size": [model.of(Pipe)[name].size or "" for name in choices.names],
     }
+    before = choices.nearest(choices.present)
     columns = {
         **sizes,
         "diameter_was": choices.present,
         "diameter": trial.sizes.bores,
         "length": choices.lengths,
+        "cost_was": np.where(
+            np.isclose(choices.at(choices.bores, before), choices.present), choices.at(choices.costs, before), np.nan
+        ),
         "cost": choices.at(choices.costs, trial.sizes.chosen),
         "velocity": np.max([np.abs(each.pipes.velocity[at]) for each in trial.frames], axis=0),
         "pressure_gradient": np.max([each.pipes.pressure_gradient[at] for each in trial.frames], axis=0),
@@ -117,14 +135,23 @@ def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason], 
 def _notes(search: Search, unable: list[str], standby: list[str], dead: list[str]) -> Iterator[str]:
     if not search.is_proven:
         yield "These are the cheapest sizes that were found. The flows follow the sizes, so cheaper ones may exist."
+    if token := search.token_pipes():
+        yield (
+            f"{listing(token)}: the smallest size, which keeps a loop in name only. The cheapest network is nearly a"
+            " tree. If the loop is there for when a line is out, add that scenario."
+        )
     if unable:
         yield f"{listing(unable)}: not sized, for want of a round bore or of a schedule to choose from."
     if standby:
         yield (
-            f"{listing(standby)}: shut off in every case, and so left at their size. Add a scenario in which they flow."
+            f"{listing(standby)}: idle in every case, and so left as large as now. To size such a line, add a scenario"
+            " in which it flows."
         )
     if dead:
-        yield f"{listing(dead)}: no flow in any case, and so the cheapest size. Give them a demand, or leave them out."
+        yield (
+            f"{listing(dead)}: no flow in any case, and so the cheapest size. Give such a line a demand, or leave it"
+            " out."
+        )
 
 
 def size_lines(
@@ -156,6 +183,7 @@ def size_lines(
     choices = Choices(base, names, costs)
     cases = _cases(model, scenario, choices, share)
     still = _still(cases)
+    _require_limits_behind_free_pumps(cases, still)
     is_standby = _on_standby(cases, still)
     standby, dead = (np.array(names)[flags].tolist() for flags in (is_standby, still[cases[0].rows] & ~is_standby))
     if standby:
@@ -177,7 +205,7 @@ def size_lines(
         network_of(sized),
         Result(trial.frames[0].answer),
         values,
-        _table(one_case(sized, scenario), choices, trial, reasons, choices.pipes),
+        _table(one_case(sized, scenario), choices, trial, reasons),
         [*remarks_on_costs, *_notes(search, unable, standby, dead), *remarks.consequences(cases, trial)],
         choices.cost_of(trial.sizes.chosen),
     )
