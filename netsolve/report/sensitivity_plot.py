@@ -51,5 +51,6 @@ def plot_sensitivities(
     ax.margins(x=0.2, y=0.02)
     now, unit = typeset(text_of(shown, measure, table.attrs["outputs"][output])), effects.attrs["units"]["effect"]
     finish(ax, f"{output} = {now}", "Change for a rise of 1 %" + f" [{typeset(unit)}]" * bool(unit), "", legend=False)
+    ax.set_axisbelow(True)
     ax.grid(False, axis="y")
     return ax

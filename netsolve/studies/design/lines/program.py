@@ -18,11 +18,11 @@ from netsolve.elements.arrays import AT_LOWER, HOLDS_TO, OPEN
 from netsolve.solver.derivatives.equations import Equations, sparse
 from netsolve.studies.design.lines.choices import Choices
 from netsolve.studies.design.lines.highs import Rows, Variables, minimised
-from netsolve.studies.design.lines.limits import DROP, FLOW_EXPONENT, HEAD_PER_SHARE
+from netsolve.studies.design.lines.limits import DROP, FLOW, FLOW_EXPONENT, HEAD_PER_SHARE, ROUNDING
 from netsolve.studies.design.lines.response import Response
 from netsolve.studies.design.lines.trials import BETWEEN, Case, Sizes, Trial
 
-WHOLE_COST = 1e3  # what the trial's own sizes count for,
+WHOLE_COST = 1e3  # what a usual cost counts for,
 SHORTFALL_PRICE = 1e4  # and a metre's shortfall
 SLOW = 0.5  # m/s in a pipe's smallest choice: a reach is of its flow, or of this one
 VAST_LOSS = 3e4  # m; a choice that would add more is no choice
@@ -54,7 +54,7 @@ class Part:
         slow = SLOW * np.pi / 4 * self.case.choices.bores[:, 0] ** 2 * density
         self.reaches = reach * np.maximum(np.abs(self.flow), slow)
         self.levelled = response.moving_flows & response.counts if has_levels else np.zeros(self.flow.size, bool)
-        self.moving = response.moving_flows | (response.margins < 0).any()
+        self.moving = response.moving_flows | (response.margins[self.case.limits.kinds == FLOW] < -ROUNDING).any()
 
     def suitable(self) -> Flags:
         """The choices that some flow within reach would suit."""
@@ -162,17 +162,24 @@ def _sizes_of(choices: Choices, points: Points, shares: Floats) -> Sizes:
     return Sizes(np.where(chosen == BETWEEN, between, choices.at(choices.bores, chosen)), chosen)
 
 
+def parts_about(
+    cases: list[Case], trial: Trial, allowed: Flags, reach: float, has_levels: bool
+) -> tuple[list[Part], Flags]:
+    """With those of the `allowed` choices that suit them all, and each pipe's largest."""
+    parts = [
+        Part(response, allowed, reach, has_levels) for response in map(Response, cases, trial.frames, trial.margins)
+    ]
+    is_largest = allowed & (allowed.cumsum(axis=1) == allowed.sum(axis=1, keepdims=True))
+    return parts, allowed & np.all([part.suitable() for part in parts], axis=0) | is_largest
+
+
 def proposal(
-    cases: list[Case], trial: Trial, allowed: Flags, reach: float, shunned: Sequence[Indices] | None = None
+    parts: list[Part], allowed: Flags, usual_cost: float, shunned: Sequence[Indices] | None = None
 ) -> Proposal | None:
     """The cheapest sizes among the `allowed` choices. With `shunned`, they are whole, and none of those sets."""
-    choices, whole = cases[0].choices, shunned is not None
-    responses = map(Response, cases, trial.frames, trial.margins)
-    parts = [Part(response, allowed, reach, not whole) for response in responses]
-    is_largest = allowed & (allowed.cumsum(axis=1) == allowed.sum(axis=1, keepdims=True))
-    allowed = allowed & np.all([part.suitable() for part in parts], axis=0) | is_largest
+    choices, whole = parts[0].case.choices, shunned is not None
     numbers, count = allowed.cumsum().reshape(allowed.shape) - 1, int(allowed.sum())
-    scale = WHOLE_COST / (choices.cost_of(choices.nearest(trial.sizes.bores)) or 1.0)
+    scale = WHOLE_COST / (usual_cost or 1.0)
 
     # The first case's shares bear the cost, and every other case's must add up to the same choices.
     points = [part.points(allowed) for part in parts]

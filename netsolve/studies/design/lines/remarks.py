@@ -79,7 +79,7 @@ def _sought_heads(case: Case, frames: Frames) -> Iterator[str]:
         return
     shown, before, pumps = as_written(frames.layout.model), Frames(case.written).pumps.head, frames.pumps
     for name, pump, was, now in zip(pumps.names, pumps.records, before, pumps.head, strict=True):
-        if (not pump.is_chosen or pump.flow is not None) and abs(now - was) > NOTABLE / 10 * abs(was):
+        if (not pump.is_chosen or pump.flow is not None) and now - was > NOTABLE / 10 * abs(was):
             yield (
                 f"Pump '{name}' gives whatever head is needed, and that has no price here: {shown.text('head', now)}"
                 f" with these sizes, for {shown.text('head', was)} before{in_case(case)}. A max_gradient, or its head,"

@@ -9,15 +9,17 @@ from netsolve.compiled import Flags, Indices
 from netsolve.errors import SolveError
 from netsolve.solver.system.connectivity import components
 from netsolve.studies.design.lines.exchange import Exchange
-from netsolve.studies.design.lines.limits import FLOW
-from netsolve.studies.design.lines.program import Proposal, proposal
+from netsolve.studies.design.lines.limits import FLOW, ROUNDING
+from netsolve.studies.design.lines.program import Part, Proposal, parts_about, proposal
 from netsolve.studies.design.lines.response import Response
+from netsolve.studies.design.lines.trees import cheapest_tree
 from netsolve.studies.design.lines.trials import Case, Sizes, Trial
 
 ANY_CHOICE = 10**6
 # Each step of a descent: the reach of the flows, and how many choices each pipe may move by.
 DESCENT = ((0.3, ANY_CHOICE), (0.5, 2), *[(0.5, 1)] * 5, *[(0.25, 1)] * 2, (0.1, 1), (0.03, 1))
 WHOLE_STEPS, WHOLE_REACH = 8, 0.5
+SAME_COST = 1e-7
 SCATTER = 0.4  # of the logarithm of the lengths from which a further start's tree is found
 STARTS_PER_LOOP, MOST_STARTS, FINALISTS = 6, 24, 3
 # In links, summed over the cases: the size up to which a network gets every start, and every solve.
@@ -76,19 +78,30 @@ class Search:
                 return Trial.of(self.cases, Sizes.of(self.choices, self.choices.nearest(self.choices.present)))
         return self.best
 
-    def _by_integer_programs(self) -> None:
-        """Each is about the sizes that the one before chose, until one finds nothing cheaper than the best."""
+    def _cost_near(self, sizes: Sizes) -> float:
+        return self.choices.cost_of(self.choices.nearest(sizes.bores))
+
+    def _whole(self, parts: list[Part], allowed: Flags, is_fixed: bool, failed: list[Indices]) -> Proposal | None:
+        """In a tree, no sizes cost less than the dearest case's own. So those are tried first."""
+        by_case = [cheapest_tree(part, allowed) for part in parts] if is_fixed else [None]
+        if len(found := [each for each in by_case if each is not None]) == len(by_case):
+            dearest = max(found, key=self.choices.cost_of)
+            if not any(np.array_equal(dearest, each) for each in failed):
+                return Proposal(Sizes.of(self.choices, dearest), self.choices.cost_of(dearest), 0.0, is_proven=True)
+        return proposal(parts, allowed, self._cost_near(self.best.sizes), failed)
+
+    def _by_whole_sizes(self) -> None:
+        """Each program is about the sizes that the one before chose, until one finds nothing cheaper than the best."""
         trial, failed = self._first_trial(), list[Indices]()
         self.consider(trial)
-        is_fixed = not any(
-            Response(*each).moving_flows.any() for each in zip(self.cases, trial.frames, trial.margins, strict=True)
-        )
+        is_fixed = not any(each.moving_flows.any() for each in map(Response, self.cases, trial.frames, trial.margins))
         is_linear = is_fixed and not any(case.generous.gas or case.generous.answer.tees.size for case in self.cases)
-        for step in range(WHOLE_STEPS):
-            allowed = self._near(trial.sizes, ANY_CHOICE if is_fixed or not step else 2)
-            if not (found := proposal(self.cases, trial, allowed, WHOLE_REACH, failed)):
+        about = trial.sizes
+        parts = parts_about(self.cases, trial, self.choices.exists, WHOLE_REACH, has_levels=False)
+        for _ in range(WHOLE_STEPS):
+            if not (found := self._whole(*parts, is_fixed, failed)):
                 return
-            if not self.best.shortfall and found.merit >= self._rank(self.best)[1] * (1 - 1e-7):
+            if not self.best.shortfall and found.merit >= self._rank(self.best)[1] * (1 - SAME_COST):
                 self.is_proven = is_fixed and found.is_proven
                 return
             try:
@@ -96,10 +109,15 @@ class Search:
             except SolveError:
                 trial = Trial.of(self.cases, self._halfway(found.sizes, trial.sizes))
             self.consider(trial)
-            if is_linear and bool(trial.shortfall) == (found.shortfall > 1e-6):
+            if is_linear and trial.sizes is found.sizes and bool(trial.shortfall) == (found.shortfall > ROUNDING):
                 self.is_proven = found.is_proven
                 return
             failed += [found.sizes.chosen] * bool(trial.shortfall or trial.sizes is not found.sizes)
+            if is_linear:  # the first program holds for any sizes
+                Trial.of(self.cases, about)
+            else:
+                allowed = self._near(trial.sizes, ANY_CHOICE if is_fixed else 2)
+                parts = parts_about(self.cases, trial, allowed, WHOLE_REACH, has_levels=False)
 
     def _halfway(self, failing: Sizes, solving: Sizes) -> Sizes:
         """The nearest sizes with an answer, going up from those that have none."""
@@ -141,7 +159,8 @@ class Search:
             self._count()
             try:
                 trial = Trial.of(self.cases, sizes)
-                solving, found = sizes.bores, proposal(self.cases, trial, self._near(sizes, steps), reach) or found
+                parts = parts_about(self.cases, trial, self._near(sizes, steps), reach, has_levels=True)
+                solving, found = sizes.bores, proposal(*parts, self._cost_near(sizes)) or found
                 sizes = found.sizes if found else sizes
             except SolveError:
                 sizes = Sizes.between(np.sqrt(sizes.bores * np.maximum(sizes.bores, solving)))
@@ -155,7 +174,7 @@ class Search:
         exchange = Exchange(self.cases, self.rng)
         if not loops:
             self._planned += LEAST_SOLVES
-            self._by_integer_programs()
+            self._by_whole_sizes()
             if not self.is_proven:
                 exchange.improved(
                     self.best.sizes.chosen, solves if self.best.shortfall else LEAST_SOLVES, self.consider

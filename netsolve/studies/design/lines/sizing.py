@@ -39,10 +39,10 @@ MEASURES = {
 
 
 def _cases(model: Model, scenario: str | None, choices: Choices, kept_share: float) -> list[Case]:
-    cases = []
+    cases: list[Case] = []
     for name in (None, *model.scenarios) if scenario is None else (scenario,):
         try:
-            cases.append(Case(model, name, choices, name == scenario, kept_share))
+            cases.append(Case(model, name, choices, cases[0] if cases else None, kept_share))
         except SolveError as error:
             where = "" if name is None else f" in scenario '{name}'"
             raise SolveError(f"With the largest sizes there is no answer{where}. {error}", error.elements) from None

@@ -10,7 +10,8 @@ from netsolve.elements.layout import Layout
 from netsolve.elements.pipe import Pipe
 from netsolve.errors import SolveError
 from netsolve.model.changes import one_case
-from netsolve.model.model import Model
+from netsolve.model.model import Changes, Model
+from netsolve.model.schema import SETTINGS
 from netsolve.physics.conduits import Conduits
 from netsolve.results.frames import Frames
 from netsolve.solver.answer import Answer
@@ -42,11 +43,13 @@ class Sizes(NamedTuple):
 class Case:
     """The network as written, or one scenario. Arrays by pipe cover all that are being sized."""
 
-    def __init__(self, model: Model, scenario: str | None, choices: Choices, is_own: bool, kept_share: float) -> None:
-        """Unless the scenario `is_own`, a bore that it gives stands."""
+    def __init__(
+        self, model: Model, scenario: str | None, choices: Choices, first: "Case | None", kept_share: float
+    ) -> None:
+        """A case has a `first` if it is a further one. A bore that its scenario gives then stands."""
         self.scenario, self.choices = scenario, choices
         self.steady = Steady(one_case(model, scenario))
-        own = {} if is_own or scenario is None else model.scenarios[scenario]
+        own = {} if first is None or scenario is None else model.scenarios[scenario]
         self.follows = np.array(
             [not (own and is_overridden(own, Pipe.plural, name, "diameter")) for name in choices.names]
         )
@@ -57,9 +60,15 @@ class Case:
             self.written: Answer | None = self.steady.solve()
         except SolveError:  # it may be the sizes that are wrong
             self.written = None
-        self.alike = self._with_each_choice()
+        self.alike: list[tuple[Layout, Conduits, Rows]] = (
+            first.alike if first and self._has_walls_of(first, own) else self._with_each_choice()
+        )
         self.generous = self.solve(Sizes.of(choices, choices.largest))
         self.limits = Limits.of(self.steady.system, self.generous, self.written, kept_share)
+
+    def _has_walls_of(self, other: "Case", changes: Changes) -> bool:
+        moves_walls = any(table in SETTINGS or (table == Pipe.plural and key != "status") for table, _, key in changes)
+        return not moves_walls and self.steady.system.state.flow.size == other.steady.system.state.flow.size
 
     def _install(self, sizes: Sizes) -> None:
         records: dict[Any, Any] = {}
