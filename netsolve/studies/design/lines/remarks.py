@@ -46,7 +46,11 @@ def no_sizes(cases: list[Case], nearest: Trial) -> SolveError:
         for n in np.flatnonzero(margins < -ROUNDING).tolist()
     ]
     broken.sort(key=lambda each: (not each[1].stated, each[0]))
-    misses = listing((_miss(limit, frames) + in_case(case) for _, limit, case, frames in broken), 4, "; ")
+    worst: dict[tuple[str, str], str] = {}
+    for _, limit, case, frames in broken:
+        if (limit.name, limit.element) not in worst:
+            worst[limit.name, limit.element] = _miss(limit, frames) + in_case(case)
+    misses = listing(worst.values(), 4, "; ")
     return SolveError(
         f"No sizes were found that keep every limit. At the nearest, {misses}. Ease that limit, offer larger sizes,"
         " size more of the pipes, or raise the supply pressure.",

@@ -71,12 +71,13 @@ class Search:
         is_least = (trial.sizes.chosen == 0) & (self.choices.largest > 0)
         return np.array(self.choices.names)[moving & is_inner & is_least].tolist()
 
-    def _first_trial(self) -> Trial:
-        """Flows that are to be kept are nearest to those of the sizes as written."""
-        if any(limit.name == "flow" for case in self.cases for limit in case.limits.each):
-            with suppress(SolveError):
-                return Trial.of(self.cases, Sizes.of(self.choices, self.choices.nearest(self.choices.present)))
-        return self.best
+    def _as_written(self) -> Trial | None:
+        """With the choices nearest to the present sizes, so that no search ends with worse than those."""
+        with suppress(SolveError):
+            trial = Trial.of(self.cases, Sizes.of(self.choices, self.choices.nearest(self.choices.present)))
+            self.consider(trial)
+            return trial
+        return None
 
     def _cost_near(self, sizes: Sizes) -> float:
         return self.choices.cost_of(self.choices.nearest(sizes.bores))
@@ -92,8 +93,9 @@ class Search:
 
     def _by_whole_sizes(self) -> None:
         """Each program is about the sizes that the one before chose, until one finds nothing cheaper than the best."""
-        trial, failed = self._first_trial(), list[Indices]()
-        self.consider(trial)
+        keeps_flows = any(limit.name == "flow" for case in self.cases for limit in case.limits.each)
+        trial = (keeps_flows and self._as_written()) or Trial.of(self.cases, self.best.sizes)
+        failed = list[Indices]()
         is_fixed = not any(each.moving_flows.any() for each in map(Response, self.cases, trial.frames, trial.margins))
         is_linear = is_fixed and not any(case.generous.gas or case.generous.answer.tees.size for case in self.cases)
         about = trial.sizes
@@ -189,6 +191,6 @@ class Search:
         }
         for each in list(finalists.values())[:FINALISTS]:
             exchange.improved(self.choices.nearest(each.sizes.bores), solves, self.consider)
-        if self.best.shortfall:
+        if self._as_written() is self.best or self.best.shortfall:
             exchange.improved(self.best.sizes.chosen, solves, self.consider)
         return self.best

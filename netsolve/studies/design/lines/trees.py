@@ -1,7 +1,7 @@
 """The cheapest sizes of a branched network in one case, exactly, by dynamic programming.
 
 From the ends towards the source, each node gets a *front*: for each fall of its head that the lines beyond can bear,
-their least cost. On 200 pipes this takes a hundredth of the time of the integer program.
+their least cost. On 200 pipes the integer program takes half a minute, and this a fraction of a second.
 """
 
 from typing import NamedTuple
