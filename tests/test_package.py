@@ -87,7 +87,7 @@ def test_the_public_names_are_documented_where_they_are_defined():
 
 
 def test_public_docstrings_explain_every_parameter():
-    made_by_netsolve = ("Result", "Run")  # users are handed these, and never call their constructors
+    made_by_netsolve = ("Result", "Run", "Design")  # users are handed these, and never call their constructors
     missing = {name: unexplained_parameters(found) for name, found in public_objects() if name not in made_by_netsolve}
     assert {name: parameters for name, parameters in missing.items() if parameters} == {}
 

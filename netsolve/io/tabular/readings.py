@@ -1,5 +1,6 @@
 """Gauge readings from a table: a row for each reading, or a row for each test with a column for each gauge."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ SPELLINGS = {
 TITLES = {title: key for key, titles in SPELLINGS.items() for title in titles.split()}
 REMARKS = (*NOTES, "date", "time", "tag", "gauge", "instrument", "by")
 AS_WRITTEN = ("", "as_written", "base", "base_case", "none")
+PLUS_OR_MINUS = re.compile(r"^'?(?:±|\+/?-)\s*")
 EXAMPLE = "scenario, output, value, uncertainty"
 
 
@@ -73,9 +75,7 @@ def _header_problems(sheet: Sheet) -> Iterator[str]:
 
 def _number(sheet: Sheet, cell: Any, column: Column, unit: str = "") -> Any:
     """With no unit anywhere it is text, which follows the network's [units]."""
-    value = sheet.measured(
-        cell.lstrip("±+/- ") if isinstance(cell, str) and cell[:2] in ("±", "± ", "+/") else cell, column
-    )
+    value = sheet.measured(PLUS_OR_MINUS.sub("", cell) if isinstance(cell, str) else cell, column)
     value = value._replace(unit=value.unit or unit)
     return value if value.unit else f"{value.number:.17e}"
 

@@ -146,7 +146,7 @@ def _variable_notes(fit: Fit, best: Trial, spread: Spread, errors: Floats) -> It
     is_felt, is_known = np.abs(best.slopes).max(axis=0) > FLAT, np.isfinite(errors)
     if (unfelt := ~is_known & ~is_felt).any():
         yield (
-            f"No reading follows {listing(names[unfelt])}, which so stays as it was. Add a gauge, or a test, where it"
+            f"No reading follows {listing(names[unfelt])}, so it stays as it was. Add a gauge, or a test, where it"
             " acts."
         )
     if (hidden := ~is_known & is_felt).any():

@@ -11,16 +11,16 @@ from typing import Any
 import numpy as np
 
 from netsolve.compiled import Floats, Indices
-from netsolve.elements.arrays import AT_LOWER, BACKWARD, EQUALISING, OPEN
+from netsolve.elements.arrays import AT_LOWER, BACKWARD, OPEN
 from netsolve.elements.registry import LINKS, NODES
-from netsolve.errors import SolveError, listing
+from netsolve.errors import SolveError
 from netsolve.results.frames import Frames
 from netsolve.solver.answer import Answer
 from netsolve.solver.derivatives.differences import Steps, partial_derivatives
 from netsolve.solver.derivatives.equations import SOLVES_AT_ONCE, Equations, factorised, sparse
-from netsolve.solver.hydraulics.needs import name_of
 from netsolve.studies.design.figures import Reader
 from netsolve.studies.design.inputs import Input, Nudger, measure_of, size_of
+from netsolve.studies.design.states import States
 from netsolve.studies.steady import Steady
 
 INPUT_STEP = 1e-5  # of an input's size: about the cube root of the rounding, where a central difference is best
@@ -34,7 +34,7 @@ class Linearised:
     def __init__(self, steady: Steady, answer: Answer, reader: Reader, inputs: Sequence[Input]) -> None:
         self.steady, self.answer, self.reader, self.inputs = steady, answer, reader, inputs
         self.equations, layout = Equations(steady.system, answer.convergence), answer.layout
-        self.figures = reader.read(Frames(answer))
+        self.figures, self._states = reader.read(Frames(answer)), States.of(steady, answer)
         self._sites = [self.equations.site_of(each.is_node, each.number_in(layout)) for each in reader.figures]
         links = [layout.link_records[site] if site < len(layout.links) else None for site in self._sites]
         self._look_far = np.array([bool(link and link.has_distant_results) for link in links])
@@ -129,7 +129,8 @@ class Linearised:
         """The links that are shut, regulating or at a limit, and on whose being so a figure depends."""
         equations, links = self.equations, len(self.answer.layout.links)
         weights = np.abs(self._factors.solve(self._by_unknowns[[figure]].T.toarray(), trans="T"))[:links, 0]
-        found = []
+        own = self._sites[figure]
+        found = [own] if own < links and equations.mode[own] >= AT_LOWER else []
         for held in (equations.mode[:links] >= AT_LOWER, ~np.isin(equations.mode[:links], (OPEN, BACKWARD))):
             found += np.flatnonzero(held & (weights > NEGLIGIBLE * max(weights[held].max(initial=0.0), 1.0))).tolist()
         return list(dict.fromkeys(found))
@@ -138,42 +139,13 @@ class Linearised:
         """In words, what changes its state when the inputs move a little. It solves twice, and comes last."""
         size, least, most = self._sizes_and_limits
         uneven = np.random.default_rng(0).uniform(0.5, 1.5, size.size) * (-1.0) ** np.arange(size.size)
-        before, found = _states(self.steady, self.answer), dict[str, None]()
+        found = dict[str, None]()
         for side in (1, -1):
             self._nudger.move_to(np.clip(self._nudger.values + side * VERGE * uneven * size, least, most))
             try:
-                after = _states(self.steady, self.steady.solve(keep=False))
+                after = States.of(self.steady, self.steady.solve(keep=False))
             except SolveError as error:
                 found[f"just beyond it there is no answer ({str(error).rstrip('.')})"] = None
                 continue
-            found |= dict.fromkeys(_differences(self.steady, before, after))
+            found |= dict.fromkeys(self._states.changes_to(after, self.steady.system))
         return list(found)
-
-
-def _states(steady: Steady, answer: Answer) -> tuple[Any, ...]:
-    """Each branch's mode, the links that are switched, the needs that govern, and the tees."""
-    mode = np.where(np.isin(answer.mode, (BACKWARD, EQUALISING)), OPEN, answer.mode)
-    switched = {switch.link for switch in steady.controller.log}
-    return mode, switched, dict(answer.convergence.governing), {tee.node for tee in steady.system.coefficients.tee_legs}
-
-
-def _differences(steady: Steady, before: tuple[Any, ...], after: tuple[Any, ...]) -> list[str]:
-    layout, outlets, found = steady.system.layout, steady.system.coefficients.outlets, []
-    # A controller that governs a pump's head is always just wide open, which is no change.
-    governing = {need.row for needs in (before[2], after[2]) for need in needs.values() if not need.is_node}
-    changed = sorted({*np.flatnonzero(before[0] != after[0]).tolist(), *(before[1] ^ after[1])} - governing)
-    labels = [
-        layout.model.label(layout.link_records[k].plural, layout.links[k])
-        if k < len(layout.links)
-        else f"the outflow at '{layout.nodes[outlets.node[k - len(layout.links)]]}'"
-        for k in changed
-    ]
-    if labels:
-        found.append(f"{listing(labels)} would open, shut, or start or stop regulating")
-    for k, need in before[2].items():
-        if (other := after[2].get(k, need))[:2] != need[:2]:
-            rivals = " and ".join(sorted(f"'{name_of(steady.system, each)}'" for each in (need, other)))
-            found.append(f"{rivals} both decide the head of '{layout.links[k]}'")
-    if tees := before[3] ^ after[3]:
-        found.append(f"with a demand, {listing(map(layout.node_label, sorted(tees)))} would be no tee")
-    return found

@@ -20,6 +20,7 @@ from netsolve.studies.design.design import Design, Rows, solved_afresh, with_cha
 from netsolve.studies.design.figures import Figure, Reader, figures_at, text_of
 from netsolve.studies.design.fitting import FLAT, MET, Case, Fit, Trial, found_rows
 from netsolve.studies.design.inputs import size_of
+from netsolve.studies.design.states import branch_label
 from netsolve.studies.design.variables import variables_of
 from netsolve.studies.steady import Steady
 
@@ -65,9 +66,7 @@ def _obstacles(fit: Fit, best: Trial) -> Iterator[tuple[str, list[str]]]:
     status = Frames(linearised.answer).links.status
     for n in np.flatnonzero(best.stuck).tolist()[:3]:
         holders = linearised.held_by(n)
-        states = [
-            f"{layout.model.label(layout.link_records[k].plural, layout.links[k])} {HELD[status[k]]}" for k in holders
-        ]
+        states = [f"{branch_label(case.steady.system, k)} {HELD[status[k]]}" for k in holders]
         cause = f": {listing(states, 3)}" if holders else ". Vary something that it depends on"
         spans = listing(each.span(as_written(case.model)) for each in fit.variables)
         yield (
