@@ -119,6 +119,7 @@ def seek(
     vary: Vary,
     target: Annotated[list[str], typer.Option(metavar="OUTPUT=VALUE", help="Such as 'links.RO.flow=10 m3/h'.")],
     output: Changed = None,
+    table: Sheet = None,
     scenario: Scenario = None,
     settings: Settings = None,
     units: Units = None,
@@ -127,10 +128,10 @@ def seek(
     encoding: Encoding = None,
 ) -> None:
     """Find the inputs at which results meet their targets."""
-    _require_savable([file], output, None)
+    _require_savable([file], output, table)
     network = load(file, settings, encoding=encoding, keep_scenarios=True)
     design = seeking.goal_seek(network, _bounds(vary), _pairs("--target", target, "links.RO.flow=10 m3/h"), scenario)
-    _present(design, "Targets", output, None, units, style, everything)
+    _present(design, "Targets", output, table, units, style, everything)
 
 
 def balance(
@@ -173,7 +174,7 @@ def size_lines(
     """Find the cheapest sizes that keep every limit, in every scenario."""
     _require_savable([file, costs], output, table)
     network = load(file, settings, encoding=encoding, keep_scenarios=True)
-    prices, remarks = read_prices(costs, encoding) if costs else (None, [])
+    prices, remarks = read_prices(costs, model_of(network), encoding) if costs else (None, [])
     design = sizing.size_lines(network, pipe or None, prices, scenario, keep_flows=keep_flows)
     design = replace(design, notes=remarks + design.notes)
     before = design.table["cost_was"].sum(skipna=False)
@@ -227,12 +228,13 @@ def sensitivities(
     network = load(file, settings, scenario, encoding)
     table, messages = derivatives_of(model_of(network), of, to), terminal.console(stderr=style is not Format.table)
     shown = Display(model_of(network)).changed(units_for(units, style))
+    warnings = solve(network).to_units(units or "file").warnings
     if style is Format.table:
         design_tables.print_effects(messages, table, shown, everything)
     else:
-        print(design_tables.derivatives_text(table, shown, style is Format.json).rstrip("\n"))
+        print(design_tables.derivatives_text(table, shown, warnings, style is Format.json).rstrip("\n"))
     terminal.print_notes(messages, "Notes", table.attrs["notes"])
-    terminal.print_warnings(messages, solve(network).warnings, everything)
+    terminal.print_warnings(messages, warnings, everything)
     if output:
         derivatives = design_tables.every_effect(table, shown.changed(units or "file"))
         _save_tables(output, {"sensitivities": derivatives}, table.attrs["notes"])

@@ -13,9 +13,17 @@ MM = 1e-3
 # Nominal inches for each DN below 100; from there up it is DN/25.
 SMALL_DN = {6: 0.125, 8: 0.25, 10: 0.375, 15: 0.5, 20: 0.75, 25: 1, 32: 1.25, 40: 1.5, 50: 2, 65: 2.5, 80: 3, 90: 3.5}
 PE, COPPER, DUCTILE_IRON, SANITARY = "PE", "copper", "ductile iron", "sanitary tube"
-PVC, ABS = "PVC", "ABS"
-STEEL_DENSITY = 7850.0  # kg/m³
-WALL_DENSITIES = {PE: 955.0, COPPER: 8940.0, DUCTILE_IRON: 7050.0, SANITARY: 8000.0, PVC: 1400.0, ABS: 1050.0}
+STEEL, PVC, ABS = "steel", "PVC", "ABS"
+# Round figures, in kg/m³.
+WALL_DENSITIES = {
+    STEEL: 7850.0,
+    PE: 955.0,
+    COPPER: 8940.0,
+    DUCTILE_IRON: 7050.0,
+    SANITARY: 8000.0,
+    PVC: 1400.0,
+    ABS: 1050.0,
+}
 
 
 class PipeSize(NamedTuple):
@@ -36,16 +44,18 @@ class Series(NamedTuple):
     sizes: Callable[[str], Iterator[PipeSize]]  # takes the schedule's name; smallest first
 
 
+def wall_material(schedule: str) -> str:
+    """What pipe of a schedule is usually made of."""
+    if schedule in SERIES:
+        return SERIES[schedule].family
+    if re.fullmatch(r"\d*S?|STD|XX?S|BS1387.*", schedule):
+        return STEEL
+    return PE if "F2619" in schedule else ABS if re.search("ABS|D1527", schedule) else PVC  # named by their standards
+
+
 def mass_per_metre(size: PipeSize) -> float:
-    """Of its wall in kg, without any lining, at a round density for what that schedule is usually made of."""
-    if size.schedule in SERIES:
-        density = WALL_DENSITIES[SERIES[size.schedule].family]
-    elif re.fullmatch(r"\d*S?|STD|XX?S|BS1387.*", size.schedule):
-        density = STEEL_DENSITY
-    else:  # the library's plastic pipe, which is named by its standard
-        plastic = PE if "F2619" in size.schedule else ABS if re.search("ABS|D1527", size.schedule) else PVC
-        density = WALL_DENSITIES[plastic]
-    return density * math.pi * (size.outside - size.wall) * size.wall
+    """Of its wall in kg, without any lining."""
+    return WALL_DENSITIES[wall_material(size.schedule)] * math.pi * (size.outside - size.wall) * size.wall
 
 
 def inch_text(inches: float) -> str:

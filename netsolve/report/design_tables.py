@@ -110,8 +110,14 @@ def every_effect(table: pd.DataFrame, shown: Display) -> pd.DataFrame:
     return pd.concat(parts, names=["output", "input"]).reset_index()
 
 
-def derivatives_text(table: pd.DataFrame, shown: Display, as_json: bool) -> str:
+def derivatives_text(table: pd.DataFrame, shown: Display, warnings: pd.DataFrame, as_json: bool) -> str:
     rows = every_effect(table, shown)
     if not as_json:
         return export.frame_csv(rows)
-    return export.as_json({"rows": export.plain_rows(rows, "records"), "notes": table.attrs["notes"]})
+    return export.as_json(
+        {
+            "rows": export.plain_rows(rows, "records"),
+            "notes": table.attrs["notes"],
+            "warnings": export.plain_rows(warnings, "records"),
+        }
+    )

@@ -28,7 +28,7 @@ EXAMPLE = "case, pipes.L1.diameter [mm]"
 
 def looks_like_path(title: str) -> bool:
     """A title with a dot is meant for a path, whether or not it is a right one."""
-    return "." in title.strip(".") and " " not in title.partition(".")[0].strip()
+    return "." in title.strip(".") and title.partition(".")[0].strip().isidentifier()
 
 
 def _key_of(title: str) -> str | None:

@@ -116,8 +116,14 @@ def read_readings(path: Path, model: Model, encoding: str | None = None) -> tupl
         raise InputError(*problems)
     settle_decimal_marks([(sheet, _holds_number)])
     sheet.doubt_split_numbers(_holds_number)
-    readings = list[Reading]()
+    readings, named = list[Reading](), False
     for number, cells in sheet.rows():
+        has_name = any(column.key == SCENARIO for column, _ in cells)
+        if named and not has_name:  # it may mean "as above"
+            problems.append(
+                f"{sheet.place(number)}: Its scenario is blank. Fill it in, with 'as written' if it has none."
+            )
+        named = named or has_name
         try:
             readings += _in_row(
                 sheet, number, {column: cell for column, cell in cells if not says_nothing(cell)}, model

@@ -6,117 +6,35 @@ the drop that each must take, and the least head of a pump that is not chosen ye
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netsolve.compiled import Floats
-from netsolve.elements.fitting import Fitting
-from netsolve.elements.kind import CLOSED, OPEN
 from netsolve.elements.pump import Pump
-from netsolve.elements.registry import LINKS
 from netsolve.elements.valves import Valve
-from netsolve.elements.valves.types import FCV, THROTTLE
-from netsolve.errors import InputError, SolveError, listing, name_suggestion
+from netsolve.errors import SolveError, listing
 from netsolve.model.changes import changed_records, one_case
 from netsolve.model.display import as_written
 from netsolve.model.model import Changes, Model
 from netsolve.network import Network, model_of
-from netsolve.physics import fittings, valves
+from netsolve.physics import valves
 from netsolve.results.frames import Frames
-from netsolve.schema.quantities import number_of, rate
+from netsolve.schema.numerals import rounded
 from netsolve.solver.hydraulics.needs import name_of
-from netsolve.studies.arguments import argument
-from netsolve.studies.design.design import Design, Rows, solved_afresh, with_changes
+from netsolve.studies.design.branches import Branch, branches_of
+from netsolve.studies.design.design import Design, Rows, scenario_notes, solved_afresh, with_changes
 from netsolve.studies.design.fitting import Fit
 from netsolve.studies.design.seeking import case_for, is_met, out_of_reach, require_met_afresh
 from netsolve.studies.design.variables import variables_of
 from netsolve.studies.steady import Steady
 
-NARROWEST, WIDEST = 0.01, 0.95  # an orifice's bore, over its pipe's
-LEAST_OPENING = 1e-6
 NEARLY_SHUT = 0.1  # below this opening, a valve cannot be set reliably
 SHORT = 1e-7  # of a design flow
 WIDE_OPEN = 1 - 1e-7
-NOTABLE_SURPLUS = 0.05  # of the hardest branch's pump's head
+NO_SURPLUS = 0.01  # Pa
 MEASURES = {"design_flow": "flow", "pressure_loss": "pressure", "surplus": "pressure", "bore": "diameter"}
-
-
-class Branch(NamedTuple):
-    name: str
-    link: Valve | Fitting
-    flow: float  # signed as it is drawn
-
-    @property
-    def key(self) -> str:
-        return "opening" if isinstance(self.link, Valve) else "bore"
-
-    @property
-    def path(self) -> str:
-        return f"{self.link.plural}.{self.name}.{self.key}"
-
-    @property
-    def bounds(self) -> tuple[float, float]:
-        if isinstance(self.link, Valve):
-            return LEAST_OPENING, 1.0
-        return NARROWEST * self.link.narrow_end, WIDEST * self.link.narrow_end
-
-    def k_at(self, model: Model, bore: float) -> float:
-        """An orifice's, at the design flow."""
-        assert isinstance(self.link, Fitting)
-        diameter, fluid = self.link.narrow_end, model.medium.everywhere(1)
-        reynolds = 4 * abs(self.flow) * fluid.mass_per_flow[0] / (math.pi * diameter * fluid.viscosity[0])
-        return fittings.orifice_at(diameter, bore, reynolds)[0]
-
-    def stand_in(self, model: Model) -> Valve:
-        link = self.link
-        start, end = (link.start, link.end) if self.flow > 0 else (link.end, link.start)
-        controller = {"from": start, "to": end, "type": FCV.name, "setting": abs(self.flow)}
-        if isinstance(link, Fitting):
-            return Valve.of(controller | {"diameter": link.narrow_end, "k": self.k_at(model, self.bounds[1])})
-        own_k = {} if link.setting is None else {"k": number_of(link.setting)}
-        return replace(link, opening=1.0, status=OPEN).overlaid(controller | own_k)
-
-
-def _branch(model: Model, name: str, raw: Any) -> Branch:
-    if not (table := model.table_of(name, LINKS)):
-        hint = name_suggestion(name, model.names((Valve.plural, Fitting.plural)), "Check the name.")
-        raise InputError(f"There is no valve or orifice '{name}'. {hint}")
-    link, label = model.link(name), model.located(table, name)
-    if not ((isinstance(link, Valve) and link.acts is THROTTLE) or (isinstance(link, Fitting) and link.bore)):
-        kind = f"of type '{link.type}'" if isinstance(link, Valve | Fitting) else "not a valve"
-        raise InputError(f"{label} is {kind}, and has no opening or bore to set. Name a throttle valve or an orifice.")
-    if isinstance(link, Valve) and not replace(link, status=OPEN).rated_resistance():
-        raise InputError(f"{label} has no size, so no opening follows from its drop. Add its kv or cv when wide open.")
-    if link.status != OPEN:
-        raise InputError(f"{label} has the status '{link.status}', so it throttles nothing. Open it, or leave it out.")
-    if not (flow := argument(model, f"The design flow of '{name}'", raw, rate())):
-        raise InputError(f"The design flow of '{name}' is zero. Give it the status '{CLOSED}', and leave it out.")
-    return Branch(name, link, flow)
-
-
-def _branches(model: Model, flows: Any) -> list[Branch]:
-    if not (hasattr(flows, "items") and len(flows)):
-        raise InputError('flows must map at least one valve or orifice to its design flow, as in {"BV1": "120 m3/h"}.')
-    branches, problems = [], []
-    for name, raw in flows.items():
-        try:
-            branches.append(_branch(model, str(name), raw))
-        except InputError as error:
-            problems += error.problems
-    switched = {
-        place[1] for _, rules in model.switches for rule in rules.values() for place in (*rule.then, *rule.otherwise)
-    }
-    problems += [
-        f"A control or a rule moves '{each.name}', and would undo its setting. Take that out, or leave the valve out."
-        for each in branches
-        if each.name in switched
-    ]
-    if problems:
-        raise InputError(*problems)
-    return branches
 
 
 def _with_controllers(model: Model, branches: list[Branch]) -> Model:
@@ -129,12 +47,12 @@ def _with_controllers(model: Model, branches: list[Branch]) -> Model:
 
 def _solved(steady: Steady, branches: list[Branch]) -> Frames:
     """Raises SolveError unless every branch gets its flow."""
+    shown = as_written(steady.model)
     try:
-        frames, shown = Frames(steady.solve()), as_written(steady.model)
+        frames = Frames(steady.solve())
     except SolveError as error:
-        raise SolveError(
-            f"With each branch held at its design flow there is no answer. {error}", error.elements
-        ) from None
+        flows = listing((f"'{each.name}' at {shown.text('flow', each.flow)}" for each in branches), 3)
+        raise SolveError(f"With {flows} there is no answer. {error}", error.elements) from None
     passed = {each.name: frames.answer.flow[frames.layout.link_index[each.name]] for each in branches}
     short = sorted(
         (each for each in branches if passed[each.name] < abs(each.flow) * (1 - SHORT)),
@@ -143,12 +61,13 @@ def _solved(steady: Steady, branches: list[Branch]) -> Frames:
     if not short:
         return frames
     misses = (
-        f"'{each.name}' passes {shown.text('flow', passed[each.name])} of its {shown.text('flow', abs(each.flow))}"
+        f"'{each.name}' passes {shown.text('flow', passed[each.name] * np.sign(each.flow))} of its"
+        f" {shown.text('flow', each.flow)}"
         for each in short
     )
     remedy = "Raise the head, lower the design flows, or enlarge those branches. Flows in series must add up."
     if any(passed[each.name] < 0 for each in short):
-        remedy += " Where a link is drawn against its flow, give the design flow a minus sign."
+        remedy += " Check the sign too: only a link that is drawn against its flow takes a minus sign."
     raise SolveError(
         f"The design flows are out of reach. Wide open, with the others balanced, {listing(misses, by='; ')}. {remedy}",
         [each.name for each in short],
@@ -178,6 +97,21 @@ def _first_guess(model: Model, frames: Frames, branch: Branch) -> float:
     return float(brentq(lambda bore: math.log(branch.k_at(model, bore) / needed), least, most, xtol=1e-14))
 
 
+def _require_enough_throttling(frames: Frames, branches: list[Branch], guesses: list[float]) -> None:
+    shown, texts = as_written(frames.layout.model), {}
+    for branch in (each for each, guess in zip(branches, guesses, strict=True) if guess <= each.bounds[0]):
+        k = frames.layout.link_index[branch.name]
+        duty = (
+            f"{shown.text('flow', abs(branch.flow))} at a drop of"
+            f" {shown.text('pressure', frames.links.pressure_loss[k])}"
+        )
+        kv = rounded(frames.valves.kv[k - frames.valves.rows.start], 3)
+        texts[branch.name] = f"'{branch.name}' cannot be closed far enough to pass only {duty}, which needs Kv {kv}"
+    if texts:
+        remedy = "Fit a smaller valve, or a smaller line for an orifice, or lower the head."
+        raise SolveError(f"{listing(texts.values(), by='; ')}. {remedy}", texts)
+
+
 def _settings(model: Model, branches: list[Branch], guesses: list[float], progress: bool | None) -> tuple[Fit, Floats]:
     """The guesses, refined on the network as it really is."""
     places = [(each.link.plural, each.name, each.key) for each in branches]
@@ -192,14 +126,12 @@ def _settings(model: Model, branches: list[Branch], guesses: list[float], progre
 def _surpluses(steady: Steady, frames: Frames, branches: list[Branch]) -> Floats:
     """By branch, the drop that it takes beyond what it would wide open."""
     layout, rows = frames.layout, [frames.layout.link_index[each.name] for each in branches]
-    if not frames.gas:
-        return np.maximum(
-            frames.links.pressure_loss[rows] - steady.system.state.loss[rows] * layout.medium.liquid.weight, 0.0
-        )
-    at = np.array(rows) - frames.valves.rows.start
-    return frames.links.pressure_loss[rows] * np.maximum(
-        1 - (frames.valves.kv[at] / frames.valves.rated_kv[at]) ** 2, 0.0
-    )
+    drops, at = frames.links.pressure_loss[rows], np.array(rows) - frames.valves.rows.start
+    if frames.gas:
+        wide_open = drops * (frames.valves.kv[at] / frames.valves.rated_kv[at]) ** 2
+    else:
+        wide_open = steady.system.state.loss[rows] * layout.medium.liquid.weight
+    return np.where(drops - wide_open > NO_SURPLUS, drops - wide_open, 0.0)
 
 
 def _table(frames: Frames, branches: list[Branch], settings: Floats, surpluses: Floats) -> Rows:
@@ -231,15 +163,15 @@ def _notes(
     if not is_wide_open:
         spare = shown.text("pressure", surpluses[hardest])
         yield (
-            f"The hardest branch is '{branch.name}', and even it throttles away {spare}: the supply could be that much"
-            " lower."
+            f"The hardest branch is '{branch.name}', and even it throttles away {spare}. These branches could do with"
+            " that much less."
         )
     elif isinstance(branch.link, Valve):
         yield f"The hardest branch is '{branch.name}', whose valve is wide open."
     else:
         yield f"The hardest branch is '{branch.name}', which needs next to no restriction: leave its plate out."
     if others := [name for name in needs if name not in {each.name for each in branches}]:
-        yield f"But what decides the pump's head is the pressure or the drop that {listing(others)} needs."
+        yield f"What decides the pump's head is the pressure or the drop that {listing(others)} needs."
     pairs = zip(branches, settings, strict=True)
     if pinched := [each.name for each, value in pairs if isinstance(each.link, Valve) and value < NEARLY_SHUT]:
         yield f"{listing(pinched)}: under {NEARLY_SHUT:.0%} open, where a valve is hard to set. Choose a smaller one."
@@ -258,7 +190,7 @@ def balance(
     """
     model = model_of(network)
     base = one_case(model, scenario)
-    branches = _branches(base, flows)
+    branches = branches_of(base, flows)
     steady = Steady(_with_controllers(base, branches))
     frames = _solved(steady, branches)
     needs = [name_of(steady.system, need) for need in frames.answer.convergence.governing.values()]
@@ -267,7 +199,9 @@ def balance(
         steady = Steady(_with_controllers(base, branches))
         frames = _solved(steady, branches)
     surpluses = _surpluses(steady, frames, branches)
-    fit, settings = _settings(base, branches, [_first_guess(base, frames, each) for each in branches], progress)
+    guesses = [_first_guess(base, frames, each) for each in branches]
+    _require_enough_throttling(frames, branches, guesses)
+    fit, settings = _settings(base, branches, guesses, progress)
     found = {variable.inputs[0].place: value for variable, value in zip(fit.variables, settings.tolist(), strict=True)}
     changed, result = solved_afresh(with_changes(model, scenario, found | heads), scenario)
     require_met_afresh(fit.cases[0], result)
@@ -279,4 +213,10 @@ def balance(
         ("was", "value"),
     )
     table = _table(result._frames, branches, settings, surpluses)
-    return Design(changed, result, values, table, list(_notes(base, branches, settings, surpluses, needs)))
+    return Design(
+        changed,
+        result,
+        values,
+        table,
+        [*_notes(base, branches, settings, surpluses, needs), *scenario_notes(model, model_of(changed), scenario)],
+    )

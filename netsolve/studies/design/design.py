@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,10 +28,13 @@ class Rows(NamedTuple):
     columns: Mapping[str, Any]
     measures: Mapping[str, str] | list[str]
     mixed: tuple[str, ...] = ()
+    units: Mapping[str, str] = MappingProxyType({})  # of columns that are never converted
 
     def frame(self, shown: Display) -> pd.DataFrame:
         if isinstance(self.measures, Mapping):
-            return frame_of(self.columns, self.measures, shown, self.labels)
+            table = frame_of(self.columns, self.measures, shown, self.labels)
+            table.attrs["units"] |= self.units
+            return table
         table = frame_of(self.columns, {}, shown, self.labels)
         units = {measure: shown.unit(measure) for measure in set(self.measures) if measure}
         factor, zero = np.array([(units[m].factor, units[m].zero) if m else (1.0, 0.0) for m in self.measures]).T
@@ -113,6 +117,15 @@ def with_changes(model: Model, scenario: str | None, changes: Changes) -> Model:
         changed.scenarios[scenario] = kept | theirs
     changed.take_in(changed_records(changed, {place: changes[place] for place in changes if place not in theirs}))
     return changed
+
+
+def scenario_notes(model: Model, changed: Model, scenario: str | None) -> list[str]:
+    if scenario is None or changed.tables == model.tables:
+        return []
+    return [
+        f"Only scenario '{scenario}' was looked at, but the new values are in the network as written, and so in every"
+        " case. Solve the others too."
+    ]
 
 
 def solved_afresh(model: Model, scenario: str | None) -> tuple[Network, Result]:

@@ -16,7 +16,7 @@ from netsolve.network import Network, model_of
 from netsolve.results.frames import Frames
 from netsolve.results.result import Result
 from netsolve.studies.arguments import argument
-from netsolve.studies.design.design import Design, Rows, solved_afresh, with_changes
+from netsolve.studies.design.design import Design, Rows, scenario_notes, solved_afresh, with_changes
 from netsolve.studies.design.figures import Figure, Reader, figures_at, text_of
 from netsolve.studies.design.fitting import FLAT, MET, Case, Fit, Trial, found_rows
 from netsolve.studies.design.inputs import size_of
@@ -150,4 +150,10 @@ def goal_seek(
     table = Rows(
         labels, {"target": case.wanted, "reached": reached}, [each.measure for each in figures], ("target", "reached")
     )
-    return Design(changed, result, found_rows(fit, best), table, list(_notes(fit, best)))
+    return Design(
+        changed,
+        result,
+        found_rows(fit, best),
+        table,
+        [*_notes(fit, best), *scenario_notes(model, model_of(changed), scenario)],
+    )

@@ -83,6 +83,12 @@ def test_a_gas_and_a_link_drawn_backwards():
         balance(net, {"V": 0.05})
 
 
+def test_a_valve_that_is_far_too_large_is_named():
+    """An equal-percentage valve goes down to a fiftieth of its Kv, which is 0.8."""
+    with pytest.raises(SolveError, match=r"^'V0' cannot be closed far enough .* needs Kv 0\.639\. Fit a smaller"):
+        balance(circuit(head=25.0), FLOWS | {"V0": "1 m3/h"})
+
+
 def test_a_branch_that_cannot_get_its_flow_is_named():
     with pytest.raises(SolveError, match=r"'V1' passes [\d.]+ m3/h of its 10 m3/h") as caught:
         balance(circuit(head=LOSSES[1]), FLOWS)

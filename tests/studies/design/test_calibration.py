@@ -124,6 +124,8 @@ def test_readings_from_a_table(saved, layout):
         ("output,value,uncertainty\nnodes.A.head,48 m,0\n", "row 2: The uncertainty of nodes.A.head"),
         ("output,value\nnodes.head,48 m\n", "of one element"),
         ("scenario,value\npeak,48 m\n", "needs the columns output and value"),
+        ("scenario,A [m],B [m]\nas written,48.5,47.5\n", "cell B1: 'A' is not a column"),
+        ("scenario,nodes.A.head [m]\npeak,48\n,47\n", "row 3: Its scenario is blank"),
         ("output,value\n", "no readings"),
     ],
 )

@@ -87,7 +87,8 @@ def test_its_own_schedule_priced_by_mass_in_every_scenario_or_in_one():
     assert design.network.get("pipes.L.size") == "DN100 sch 40" and design.cost == approx(50 * 16.07, rel=1e-3)
     assert design.values["pipes.L.diameter"] == approx(0.10226)
     assert list(design.table.loc["L", ["limit", "scenario"]]) == ["max_velocity", "peak"]
-    assert size_lines(net, scenario="usual").network.get("pipes.L.size") == "DN65 sch 40"
+    usual = size_lines(net, scenario="usual")
+    assert usual.network.get("pipes.L.size") == "DN65 sch 40" and "Only scenario 'usual'" in usual.notes[-1]
 
 
 def test_a_gradient_and_a_list_of_stocked_sizes():
@@ -144,6 +145,42 @@ def test_a_flow_that_only_friction_sets_is_not_starved():
     assert list(size_lines(net, costs=COSTS).table.loc["L", ["diameter", "limit"]]) == [0.08, "flow"]
     starved = size_lines(net, costs=COSTS, keep_flows=0)
     assert starved.values.iloc[0] == 0.04 and any("change the flow" in note for note in starved.notes)
+
+
+def test_a_pressure_elsewhere_does_not_let_a_transfer_be_starved():
+    nodes = {"R": 0.0, "T": 10.0, "hose": {"demand": 1e-4, "min_pressure": 1e5}}
+    net = network(
+        nodes, ("pump", "P", "R", "D", {"curve": CURVE}), ("pipe", "fill", "D", "T"), ("pipe", "L", "D", "hose")
+    )
+    assert list(size_lines(net, costs=COSTS).values) == [0.1, 0.04]
+
+
+def test_two_sources_are_not_made_to_fill_each_other():
+    nodes = {"high": 60.0, "low": 50.0, "J": {"demand": 1e-3, "min_pressure": 2e5}}
+    net = network(nodes, ("pipe", "a", "high", "J"), ("pipe", "b", "low", "J"))
+    assert list(size_lines(net, costs=COSTS).values) == [0.04, 0.04]
+
+
+def test_one_line_is_sized_although_another_is_too_small():
+    net = one_line()
+    net.add_junction("K", demand="10 m3/h")
+    net.add_pipe("M", "R", "K", length=5.0, size="DN25 sch 40", roughness=5e-5)
+    design = size_lines(net, "L")
+    assert design.network.get("pipes.L.size") == "DN65 sch 40" and design.notes[0].startswith("M: not being sized")
+
+
+def test_a_price_list_has_schedules_materials_and_the_networks_length(saved):
+    text = """
+        options = { max_velocity = "2 m/s" }
+        reservoirs.R = { elevation = "200 ft" }
+        junctions = { J = { demand = "20 m3/h" }, K = { demand = "5 m3/h" } }
+        pipes.L = { from = "R", to = "J", length = "100 ft", size = "1 in sch 40", material = "carbon steel" }
+        pipes.M = { from = "J", to = "K", length = "10 ft", size = "1 in type L", material = "copper" }
+    """
+    prices = saved("NPS,Sch,Cost\n2,80,12\n3,80,19\n2,type L,60\n", "prices.csv")
+    design = size_lines(netsolve.read(saved(text)), costs=prices)
+    assert list(design.table["size"]) == ["NPS 3 sch 80", "NPS 2 type L"] and design.cost == approx(1900 + 600)
+    assert "for one ft" in design.notes[0]
 
 
 def test_a_standby_keeps_its_lines_and_a_dead_leg_does_not():

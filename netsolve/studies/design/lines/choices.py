@@ -8,13 +8,14 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from netsolve.elements.pipe import Pipe
 from netsolve.errors import InputError, listing
 from netsolve.model.display import as_written
 from netsolve.model.model import Model
 from netsolve.physics import sizes
-from netsolve.physics.size_tables import PipeSize, mass_per_metre
+from netsolve.physics.size_tables import PipeSize, mass_per_metre, wall_material
 from netsolve.schema.fields import Number, Values, shown
 from netsolve.schema.quantities import bore
 from netsolve.studies.arguments import argument, chosen
@@ -28,6 +29,7 @@ class Choice(NamedTuple):
     bore: float
     price: float  # of a metre
     size: str = ""  # as it is to be written; empty for a plain bore
+    material: str = ""  # of that size, if its schedule tells
 
 
 def _is_round(pipe: Pipe) -> bool:
@@ -60,7 +62,7 @@ def _schedule_of(pipe: Pipe) -> str:
 
 
 def _of_size(size: PipeSize, price: float, like: str) -> Choice:
-    return Choice(size.inside, price, sizes.spelled_like(size, like))
+    return Choice(size.inside, price, sizes.spelled_like(size, like), wall_material(size.schedule))
 
 
 def _priced(model: Model, key: Any, price: float, schedule: str) -> Choice:
@@ -70,7 +72,8 @@ def _priced(model: Model, key: Any, price: float, schedule: str) -> Choice:
     is_nominal = bool(sizes.NOMINAL.fullmatch(key.strip().upper()))
     try:
         if not sizes.lacks_schedule(key):
-            return Choice(sizes.size_named(key).inside, price, key)
+            size = sizes.size_named(key)
+            return Choice(size.inside, price, key, size.schedule and wall_material(size.schedule))
         if schedule and is_nominal:
             return _of_size(sizes.size_named(key, schedule), price, key)
         why = sizes.HOW_TO_WRITE
@@ -85,12 +88,15 @@ def _priced(model: Model, key: Any, price: float, schedule: str) -> Choice:
 
 
 def _price_list(model: Model, costs: Any, schedule: str) -> list[Choice]:
-    if not (hasattr(costs, "items") and len(costs)):
+    """Of a list with several materials, a pipe takes its own."""
+    if not (isinstance(costs, Mapping | pd.Series) and len(costs)):
         raise InputError(f"costs must map sizes or bores to the cost of a metre, as in {EXAMPLE}.")
     listed = []
     for key, price in costs.items():
         checked = argument(model, f"The cost of {key}", math.nan if price is None else price, Number(least=0))
         listed.append((_priced(model, key, checked, schedule), key))
+    if schedule and any(choice.material == wall_material(schedule) for choice, _ in listed):
+        listed = [each for each in listed if each[0].material in ("", wall_material(schedule))]
     listed.sort(key=lambda each: each[0])
     for (one, key), (other, twin) in pairwise(listed):
         if other.bore - one.bore < SAME_BORE * one.bore:
@@ -148,7 +154,7 @@ class Choices:
 
     def keys(self, n: int, choice: int) -> Values:
         """What gives pipe `n` that choice."""
-        inside, _, size = self.lists[n][choice]
+        inside, _, size, _ = self.lists[n][choice]
         return {"size": size} if size else {"diameter": inside}
 
 

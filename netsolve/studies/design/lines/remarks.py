@@ -10,7 +10,7 @@ from netsolve.errors import SolveError, listing
 from netsolve.model.display import as_written
 from netsolve.results.frames import Frames
 from netsolve.results.warnings import notices_of
-from netsolve.studies.design.lines.limits import DROP, FLOW, PRESSURE, ROUNDING, VELOCITY, Limit
+from netsolve.studies.design.lines.limits import DROP, FLOW, PRESSURE, ROUNDING, SETTING, VELOCITY, Limit
 from netsolve.studies.design.lines.trials import Case, Trial
 
 NOTABLE = 0.1  # a change of flow or of head
@@ -27,7 +27,7 @@ def _miss(limit: Limit, frames: Frames) -> str:
         return f"{layout.node_label(row)} has {found}, and its {limit.name} needs {least}"
     if limit.kind == FLOW:
         found, least = (shown.text("flow", abs(each)) for each in (frames.answer.flow[row], limit.value))
-        why = "its setting is" if limit.name == "setting" else "keep_flows asks for"
+        why = "its setting is" if limit.name == SETTING else "keep_flows asks for"
         return f"'{limit.element}' passes {found}, and {why} {least}"
     if limit.kind == DROP:
         found, least = (shown.text("pressure", each) for each in (frames.links.pressure_loss[row], limit.value))
@@ -74,7 +74,10 @@ def _moved_flows(case: Case, frames: Frames) -> Iterator[str]:
         if abs(now - was) > NOTABLE * abs(was) + FLOW_TOLERANCE
     ]
     if moved:
-        yield f"The new sizes change the flow{in_case(case)} of {listing(moved, 3, '; ')}. Check that this is wanted."
+        yield (
+            f"The new sizes change the flow{in_case(case)} of {listing(moved, 3, '; ')}. To hold a flow, state it as a"
+            " demand or a flow controller."
+        )
 
 
 def _sought_heads(case: Case, frames: Frames) -> Iterator[str]:
@@ -99,6 +102,11 @@ def _new_warnings(case: Case, frames: Frames) -> Iterator[str]:
 
 def consequences(cases: list[Case], trial: Trial) -> Iterator[str]:
     """The first case's warnings are in the design's result, and it stands for the rest in flows and heads."""
+    if others := dict.fromkeys(limit.element for case in cases for limit in case.excused):
+        yield (
+            f"{listing(others)}: not being sized, and over a limit now as before. Size"
+            f" {'them' if len(others) > 1 else 'it'} too."
+        )
     yield from _moved_flows(cases[0], trial.frames[0])
     yield from _sought_heads(cases[0], trial.frames[0])
     for case, frames in zip(cases[1:], trial.frames[1:], strict=True):

@@ -9,7 +9,7 @@ from netsolve.compiled import Flags, Indices
 from netsolve.errors import SolveError
 from netsolve.solver.system.connectivity import components
 from netsolve.studies.design.lines.exchange import Exchange
-from netsolve.studies.design.lines.limits import FLOW, ROUNDING
+from netsolve.studies.design.lines.limits import FLOW, KEPT, ROUNDING
 from netsolve.studies.design.lines.program import Part, Proposal, parts_about, proposal
 from netsolve.studies.design.lines.response import Response
 from netsolve.studies.design.lines.trees import cheapest_tree
@@ -93,7 +93,7 @@ class Search:
 
     def _by_whole_sizes(self) -> None:
         """Each program is about the sizes that the one before chose, until one finds nothing cheaper than the best."""
-        keeps_flows = any(limit.name == "flow" for case in self.cases for limit in case.limits.each)
+        keeps_flows = any(limit.name == KEPT for case in self.cases for limit in case.limits.each)
         trial = (keeps_flows and self._as_written()) or Trial.of(self.cases, self.best.sizes)
         failed = list[Indices]()
         is_fixed = not any(each.moving_flows.any() for each in map(Response, self.cases, trial.frames, trial.margins))

@@ -22,10 +22,11 @@ from netsolve.results.result import Result
 from netsolve.schema.fields import Ratio
 from netsolve.solver.system.connectivity import components
 from netsolve.studies.arguments import argument
-from netsolve.studies.design.design import AS_WRITTEN, Design, Rows, with_changes
+from netsolve.studies.design.design import AS_WRITTEN, Design, Rows, scenario_notes, with_changes
 from netsolve.studies.design.lines import remarks
 from netsolve.studies.design.lines.choices import Choices, pipes_named
 from netsolve.studies.design.lines.governing import Reason, governing
+from netsolve.studies.design.lines.limits import SETTING
 from netsolve.studies.design.lines.search import Search
 from netsolve.studies.design.lines.trials import Case, Trial
 from netsolve.studies.steady import Steady
@@ -46,7 +47,7 @@ def _cases(model: Model, scenario: str | None, choices: Choices, kept_share: flo
         except SolveError as error:
             where = "" if name is None else f" in scenario '{name}'"
             raise SolveError(f"With the largest sizes there is no answer{where}. {error}", error.elements) from None
-    if not any(limit.stated or limit.name == "setting" for case in cases for limit in case.limits.each):
+    if not any(limit.stated or limit.name == SETTING for case in cases for limit in case.limits.each):
         raise InputError(
             "There is nothing to size the lines for. Give max_velocity or max_gradient in [options] or on the pipes, or"
             " a min_pressure to the junctions."
@@ -107,7 +108,7 @@ def _confirmed(model: Model, cases: list[Case], best: Trial) -> Trial:
     return Trial(best.sizes, frames, margins)
 
 
-def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason]) -> Rows:
+def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason], by_mass: bool) -> Rows:
     at = [trial.frames[0].layout.link_index[name] - trial.frames[0].pipes.rows.start for name in choices.names]
     sizes = {
         "size_was": [pipe.size or "" for pipe in choices.pipes],
@@ -129,7 +130,12 @@ def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason]) 
         "at": [reason.at for reason in reasons],
         "scenario": [(reason.case.scenario or AS_WRITTEN) if reason.case else "" for reason in reasons],
     }
-    return Rows(pd.Index(choices.names, name="name"), columns, MEASURES)
+    return Rows(
+        pd.Index(choices.names, name="name"),
+        columns,
+        MEASURES,
+        units=dict.fromkeys(("cost_was", "cost"), "kg") if by_mass else {},
+    )
 
 
 def _notes(search: Search, unable: list[str], standby: list[str], dead: list[str]) -> Iterator[str]:
@@ -177,7 +183,7 @@ def size_lines(
     """
     model, remarks_on_costs = model_of(network), list[str]()
     if isinstance(costs, str | os.PathLike):
-        costs, remarks_on_costs = read_prices(Path(costs))
+        costs, remarks_on_costs = read_prices(Path(costs), model)
     base, share = one_case(model, scenario), argument(model, "keep_flows", keep_flows or 0.0, Ratio(least=0, most=10))
     names, unable = pipes_named(base, pipes, costs is not None)
     choices = Choices(base, names, costs)
@@ -205,7 +211,12 @@ def size_lines(
         network_of(sized),
         Result(trial.frames[0].answer),
         values,
-        _table(one_case(sized, scenario), choices, trial, reasons),
-        [*remarks_on_costs, *_notes(search, unable, standby, dead), *remarks.consequences(cases, trial)],
+        _table(one_case(sized, scenario), choices, trial, reasons, costs is None),
+        [
+            *remarks_on_costs,
+            *_notes(search, unable, standby, dead),
+            *remarks.consequences(cases, trial),
+            *scenario_notes(model, sized, scenario),
+        ],
         choices.cost_of(trial.sizes.chosen),
     )

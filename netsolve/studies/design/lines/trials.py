@@ -18,7 +18,8 @@ from netsolve.solver.answer import Answer
 from netsolve.solver.arrays import Laws
 from netsolve.studies.design.design import is_overridden
 from netsolve.studies.design.lines.choices import Choices, without_bore
-from netsolve.studies.design.lines.limits import ROUNDING, Limits
+from netsolve.studies.design.lines.limits import ROUNDING
+from netsolve.studies.design.lines.required import limits_for
 from netsolve.studies.steady import Steady
 
 BETWEEN = -1  # in place of a choice, for a bore that is not a real size
@@ -64,7 +65,7 @@ class Case:
             first.alike if first and self._has_walls_of(first, own) else self._with_each_choice()
         )
         self.generous = self.solve(Sizes.of(choices, choices.largest))
-        self.limits = Limits.of(self.steady.system, self.generous, self.written, kept_share)
+        self.limits, self.excused = limits_for(self.steady.system, self.generous, self.written, self.rows, kept_share)
 
     def _has_walls_of(self, other: "Case", changes: Changes) -> bool:
         moves_walls = any(table in SETTINGS or (table == Pipe.plural and key != "status") for table, _, key in changes)
