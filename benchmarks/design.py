@@ -20,6 +20,7 @@ from timing import best_times
 import netsolve
 
 INCH = 25.4
+PLANTS = 7  # random ones of each size
 SHORT_BY = 0.005  # m, or m/s: the two engines' constants differ by about this
 ITALIAN = dict(
     zip(
@@ -97,8 +98,8 @@ class Judge:
 
         first = np.random.default_rng(0).integers(self.bores.size, size=(100, len(self.links)))
         differential_evolution(
-            penalised, [(0, self.bores.size - 1)] * len(self.links), "rand1bin", maxiter=10**9, tol=0, seed=0,
-            init=first, integrality=[True] * len(self.links), polish=False,
+            penalised, [(0, self.bores.size - 1)] * len(self.links), strategy="rand1bin", maxiter=10**9, tol=0,
+            seed=0, init=first, integrality=[True] * len(self.links), polish=False,
             callback=lambda *_, **__: time.perf_counter() > ends,
         )  # fmt: skip
         return best
@@ -126,8 +127,8 @@ def sized(path: Path, problem: Problem) -> str:
     return " | ".join(map(str, [*cells, f"{seconds:.0f} s", theirs])).replace(",", " ")
 
 
-def branched_plant(pipes: int, scenarios: int) -> netsolve.Network:
-    rng, nodes = random.Random(0), ["supply"]
+def branched_plant(pipes: int, scenarios: int, seed: int) -> netsolve.Network:
+    rng, nodes = random.Random(seed), ["supply"]
     net = netsolve.Network(options={"max_velocity": 2.5, "fitting_method": "crane"})
     net.add_reservoir("supply", elevation=50.0)
     for n in range(pipes):
@@ -140,9 +141,13 @@ def branched_plant(pipes: int, scenarios: int) -> netsolve.Network:
     return net
 
 
-def in_solves(title: str, net: netsolve.Network, work: Any) -> str:
-    ours, solve = best_times(work, lambda: netsolve.solve(net), rounds=5)
-    return f"{title} | {1e3 * ours:.0f} ms | {1e3 * solve:.1f} ms | {ours / solve:.3g}"
+def timed(net: netsolve.Network, work: Any) -> list[float]:
+    """The work's seconds, and those of one solve."""
+    return best_times(partial(work, net), partial(netsolve.solve, net), rounds=3, at_least=0.3)
+
+
+def print_row(title: str, ours: float, solve: float) -> None:
+    print(f"| {title} | {1e3 * ours:.0f} ms | {1e3 * solve:.1f} ms | {round(ours / solve, 1):g} |", flush=True)
 
 
 def main() -> None:
@@ -151,12 +156,13 @@ def main() -> None:
     folder = parser.parse_args().folder
     print("| Work | Time | One `solve` | In solves |\n|---|--:|--:|--:|")
     if (folder / "Net6.inp").exists():
-        town = netsolve.read(folder / "Net6.inp")
-        work = partial(netsolve.sensitivities, town, "nodes.JUNCTION-1000.head", "pipes.*.diameter")
-        print(f"| {in_solves('One head by all 3 829 diameters of Net6', town, work)} |", flush=True)
+        work = partial(netsolve.sensitivities, outputs="nodes.JUNCTION-1000.head", inputs="pipes.*.diameter")
+        print_row("One head by all 3 829 diameters of Net6", *timed(netsolve.read(folder / "Net6.inp"), work))
     for pipes, scenarios in ((30, 0), (200, 0), (30, 2), (60, 2)):
-        net, title = branched_plant(pipes, scenarios), f"Sizing {pipes} branched lines, {scenarios or 'no'} scenarios"
-        print(f"| {in_solves(title, net, partial(netsolve.size_lines, net))} |", flush=True)
+        times = sorted(timed(branched_plant(pipes, scenarios, seed), netsolve.size_lines) for seed in range(PLANTS))
+        title = f"Sizing {pipes} branched lines, {scenarios or 'no'} scenarios"
+        print_row(f"{title}: the median", *times[PLANTS // 2])
+        print_row(f"{title}: the slowest", *times[-1])
     print("\n| Network | Pipes | Cost | Reference | Ratio | Time | Peer's ratio |\n|---|--:|--:|--:|--:|--:|--:|")
     for name, problem in PROBLEMS.items():
         if (path := folder / f"{name}.inp").exists():

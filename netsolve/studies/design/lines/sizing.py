@@ -27,6 +27,7 @@ from netsolve.studies.design.lines import remarks
 from netsolve.studies.design.lines.choices import Choices, pipes_named
 from netsolve.studies.design.lines.governing import Reason, governing
 from netsolve.studies.design.lines.limits import SETTING
+from netsolve.studies.design.lines.loops import token_pipes
 from netsolve.studies.design.lines.search import Search
 from netsolve.studies.design.lines.trials import Case, Trial
 from netsolve.studies.steady import Steady
@@ -141,7 +142,7 @@ def _table(model: Model, choices: Choices, trial: Trial, reasons: list[Reason], 
 def _notes(search: Search, unable: list[str], standby: list[str], dead: list[str]) -> Iterator[str]:
     if not search.is_proven:
         yield "These are the cheapest sizes that were found. The flows follow the sizes, so cheaper ones may exist."
-    if token := search.token_pipes():
+    if token := token_pipes(search.cases, search.best):
         yield (
             f"{listing(token)}: the smallest size, which keeps a loop in name only. The cheapest network is nearly a"
             " tree. If the loop is there for when a line is out, add that scenario."

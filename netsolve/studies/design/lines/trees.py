@@ -11,7 +11,7 @@ import numpy as np
 from netsolve.compiled import Flags, Floats, Indices
 from netsolve.elements.arrays import AT_LOWER, HOLDS_TO
 from netsolve.studies.design.lines.limits import DROP, PRESSURE
-from netsolve.studies.design.lines.program import Part
+from netsolve.studies.design.lines.part import Part
 
 LONGEST_FRONT = 200_000
 
