@@ -19,7 +19,8 @@ from netsolve.solver.answer import Answer
 from netsolve.solver.derivatives.differences import Steps, partial_derivatives
 from netsolve.solver.derivatives.equations import SOLVES_AT_ONCE, Equations, factorised, sparse
 from netsolve.studies.design.figures import Reader
-from netsolve.studies.design.inputs import Input, Nudger, measure_of, size_of
+from netsolve.studies.design.inputs import Input, measure_of, size_of
+from netsolve.studies.design.nudger import Nudger
 from netsolve.studies.design.states import States
 from netsolve.studies.steady import Steady
 
@@ -29,7 +30,7 @@ NEGLIGIBLE = 1e-6
 
 
 class Linearised:
-    """About the answer that `steady` has just found. It leaves those inputs of `steady` nudged."""
+    """About the answer that `steady` has just found."""
 
     def __init__(self, steady: Steady, answer: Answer, reader: Reader, inputs: Sequence[Input]) -> None:
         self.steady, self.answer, self.reader, self.inputs = steady, answer, reader, inputs
@@ -114,6 +115,7 @@ class Linearised:
             vstack([self.equations.pattern, self._pattern]) @ self._sites_of_inputs(),
             Steps.around(self._nudger.values, INPUT_STEP * self._sizes_and_limits[0], *self._sizes_and_limits[1:]),
         )
+        self._nudger.move_to(self._nudger.values)
         by_inputs, total = partial[:size], partial[size:].toarray()
         is_adjoint = total.shape[0] < total.shape[1]
         for first in range(0, min(total.shape), SOLVES_AT_ONCE):
@@ -123,7 +125,7 @@ class Linearised:
             else:
                 total[:, some] -= by_unknowns @ factors.solve(by_inputs[:, some].toarray())
         total[~np.isfinite(self.figures)] = np.nan
-        return total + 0.0
+        return total + 0.0  # no −0
 
     def held_by(self, figure: int) -> list[int]:
         """The links that are shut, regulating or at a limit, and on whose being so a figure depends."""
@@ -136,7 +138,7 @@ class Linearised:
         return list(dict.fromkeys(found))
 
     def changes_of_state(self) -> list[str]:
-        """In words, what changes its state when the inputs move a little. It solves twice, and comes last."""
+        """In words, what changes its state when the inputs move a little. It leaves them moved, so it comes last."""
         size, least, most = self._sizes_and_limits
         uneven = np.random.default_rng(0).uniform(0.5, 1.5, size.size) * (-1.0) ** np.arange(size.size)
         found = dict[str, None]()

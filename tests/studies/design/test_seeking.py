@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from by_hand import WEIGHT, pipe_loss
 from pytest import approx
@@ -7,6 +8,10 @@ from small import CURVE, PIPE, network
 
 import netsolve
 from netsolve import InputError, SolveError, goal_seek
+from netsolve.network import model_of
+from netsolve.studies.design.fitting import Fit
+from netsolve.studies.design.seeking import case_for
+from netsolve.studies.design.variables import variables_of
 from netsolve.studies.steady import Steady
 
 
@@ -113,6 +118,14 @@ def test_what_is_out_of_reach_says_how_near_and_what_stopped_it():
 def test_wrong_arguments_are_named(vary, targets, message):
     with pytest.raises(InputError, match=message):
         goal_seek(pumped(), vary, targets)
+
+
+def test_taking_derivatives_leaves_no_input_nudged_for_the_next_trial():
+    net = network({"R": 50.0, "J": {"demand": 0.01}}, ("pipe", "a", "R", "M"), ("pipe", "b", "M", "J"))
+    case = case_for(model_of(net), {"nodes.J.head": 30.0})
+    fit = Fit(variables_of(case.model, {f"pipes.{name}.length": (200, 400) for name in "ab"}), [case])
+    fit.trial(np.array([1.0, 1.0]))
+    assert fit.trial(np.array([1.0, 0.0])).figures[0] == approx(50 - 1.5 * pipe_loss(0.01, **PIPE), abs=1e-8)
 
 
 def test_an_interrupt_passes_through_and_changes_nothing(monkeypatch):
