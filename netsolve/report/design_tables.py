@@ -9,7 +9,8 @@ from netsolve.model.display import Display
 from netsolve.report import export, terminal
 from netsolve.report.formatting import printable
 from netsolve.schema.numerals import rounded
-from netsolve.studies.design.design import AS_WRITTEN, Design
+from netsolve.studies.arguments import AS_WRITTEN
+from netsolve.studies.design.design import Design
 from netsolve.studies.design.figures import text_of
 from netsolve.studies.design.sensitivities import effects_of
 

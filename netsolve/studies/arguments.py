@@ -15,6 +15,7 @@ from netsolve.schema.fields import Field, shown
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import Quantity, doubt_on
 
+AS_WRITTEN = "as written"  # the name of the case that is no scenario
 FLOW = Quantity(measure="flow", above=0)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -129,6 +130,10 @@ class Pipe(Link):
         if size := self.standard_size:
             return sections.circle(size.inside)
         return sections.circle(self.diameter or (self.outside_diameter or 0.0) - 2 * (self.wall or 0.0))
+
+    def without_bore(self) -> Pipe:
+        """For a study to give it one, by any of the keys."""
+        return replace(self, diameter=None, size=None, schedule=None, outside_diameter=None, wall=None)
 
     def wall_roughness(self) -> float:
         return materials.roughness_of(self.material) if self.material else self.roughness or 0.0

@@ -21,8 +21,8 @@ from netsolve.schema.fields import Notation, Ratio
 from netsolve.schema.numerals import Measured
 from netsolve.schema.quantities import Amount, Quantity
 from netsolve.schema.units import Unit, with_datum
-from netsolve.studies.arguments import argument
-from netsolve.studies.design.design import AS_WRITTEN, Design, Rows, solved_afresh, with_changes
+from netsolve.studies.arguments import AS_WRITTEN, argument
+from netsolve.studies.design.design import Design, Rows, solved_afresh, with_changes
 from netsolve.studies.design.figures import Figure, Reader, figures_at, text_of
 from netsolve.studies.design.fitting import FLAT, MET, Case, Fit, Trial, found_rows
 from netsolve.studies.design.inputs import size_of

@@ -17,7 +17,6 @@ from netsolve.network import Network, network_of
 from netsolve.results.result import Result, frame_of
 from netsolve.studies.steady import Steady
 
-AS_WRITTEN = "as written"
 DIFFERENCES = ("error", "uncertainty", "residual")  # the columns that are converted without a unit's zero
 
 

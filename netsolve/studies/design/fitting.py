@@ -89,6 +89,10 @@ class Fit:
     def rates_at(self, position: Floats) -> Floats:
         return np.array([each.rate_at(at) for each, at in zip(self.variables, position.tolist(), strict=True)])
 
+    def text_at(self, position: Floats) -> str:
+        shown, pairs = as_written(self.cases[0].model), zip(self.variables, position.tolist(), strict=True)
+        return listing((each.text_at(at, shown) for each, at in pairs), by="; ")
+
     def changes_at(self, position: Floats, only: Flags | None = None) -> Changes:
         chosen = range(position.size) if only is None else np.flatnonzero(only).tolist()
         values = self.values_at(position).tolist()
@@ -185,9 +189,7 @@ class Fit:
         if self.best:
             return self.best
         position, error = self.failures[0]
-        shown = as_written(self.cases[0].model)
-        values = [each.text_at(at, shown) for each, at in zip(self.variables, position.tolist(), strict=True)]
-        text = f"No values within the bounds gave an answer. With {listing(values, by='; ')}: {error}"
+        text = f"No values within the bounds gave an answer. With {self.text_at(position)}: {error}"
         raise InputError(text) if isinstance(error, InputError) else SolveError(text, getattr(error, "elements", ()))
 
 

@@ -93,11 +93,10 @@ def out_of_reach(fit: Fit, best: Trial) -> SolveError:
         for figure, found, wanted, miss in zip(case.reader.figures, nearest, case.wanted, best.misses, strict=True)
         if abs(miss) > MET
     ]
-    values = [each.text_at(at, shown) for each, at in zip(fit.variables, best.position.tolist(), strict=True)]
     reasons, elements = zip(*_obstacles(fit, best), strict=True)
     return SolveError(
         f"The target{'s are' if case.wanted.size > 1 else ' is'} out of reach. At the nearest,"
-        f" {listing(missed, by='; ')}. That is with {listing(values, by='; ')}. {' '.join(reasons)}",
+        f" {listing(missed, by='; ')}. That is with {fit.text_at(best.position)}. {' '.join(reasons)}",
         dict.fromkeys(name for names in elements for name in names),
     )
 

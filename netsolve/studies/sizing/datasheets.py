@@ -16,9 +16,10 @@ from netsolve.model.display import Display
 from netsolve.model.model import Model
 from netsolve.network import Network, model_of
 from netsolve.results.frames import Frames
+from netsolve.studies.arguments import AS_WRITTEN
 from netsolve.studies.sizing import pump_sheet, restrictions
 from netsolve.studies.sizing.pump_sheet import Case, Margins
-from netsolve.studies.sizing.pump_sizing import AS_WRITTEN, Pumps, Request, margins_of, pumps_named
+from netsolve.studies.sizing.pump_sizing import Pumps, Request, margins_of, pumps_named
 from netsolve.studies.sizing.rated import first_greatest, governing_cases, rated_sheet
 from netsolve.studies.steady import Steady
 

@@ -46,9 +46,7 @@ class Trial:
 
     def __init__(self, model: Model, name: str) -> None:
         self.name, self.steady = name, Steady(model)
-        self.pipe = replace(
-            model.of(Pipe)[name], diameter=None, size=None, schedule=None, outside_diameter=None, wall=None, status=OPEN
-        )
+        self.pipe = replace(model.of(Pipe)[name].without_bore(), status=OPEN)
         self.row = self.steady.system.layout.link_index[name]
 
     def solved(self, **bore: Any) -> Frames:

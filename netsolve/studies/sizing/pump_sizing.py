@@ -20,12 +20,11 @@ from netsolve.results.result import frame_of
 from netsolve.schema.fields import Choice, Ratio, plain_key
 from netsolve.schema.quantities import HELD_PRESSURE
 from netsolve.solver.hydraulics.least_head import UNDECIDED
-from netsolve.studies.arguments import FLOW, argument, chosen, series_of
+from netsolve.studies.arguments import AS_WRITTEN, FLOW, argument, chosen, series_of
 from netsolve.studies.sizing.duty import PumpInPlace
 from netsolve.studies.sizing.pump_notes import on_standbys
 from netsolve.studies.sizing.pump_sheet import MEASURES, TEXTS, Case, Margins, on_typical_curve, sized
 
-AS_WRITTEN = "as written"
 MARGIN = Ratio(least=0, most=1)
 Pumps = str | Sequence[str] | None
 

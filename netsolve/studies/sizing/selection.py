@@ -21,11 +21,11 @@ from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.results.result import frame_of
 from netsolve.schema.numerals import Mistake
 from netsolve.solver.hydraulics.least_head import UNDECIDED
-from netsolve.studies.arguments import FLOW, argument
+from netsolve.studies.arguments import AS_WRITTEN, FLOW, argument
 from netsolve.studies.sizing.affinity import adjusted
 from netsolve.studies.sizing.duty import Duty, PumpInPlace
 from netsolve.studies.sizing.margins import rated_duty
-from netsolve.studies.sizing.pump_sizing import AS_WRITTEN, Pumps, Request, margins_of, pump_in_place, pumps_named
+from netsolve.studies.sizing.pump_sizing import Pumps, Request, margins_of, pump_in_place, pumps_named
 from netsolve.studies.sizing.standstill import Priming, priming
 
 MEASURES = {

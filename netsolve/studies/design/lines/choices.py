@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -156,7 +155,3 @@ class Choices:
         """What gives pipe `n` that choice."""
         inside, _, size, _ = self.lists[n][choice]
         return {"size": size} if size else {"diameter": inside}
-
-
-def without_bore(pipe: Pipe) -> Pipe:
-    return replace(pipe, diameter=None, size=None, schedule=None, outside_diameter=None, wall=None)

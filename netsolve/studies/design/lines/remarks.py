@@ -63,13 +63,20 @@ def _moved_flows(case: Case, frames: Frames) -> Iterator[str]:
     if case.written is None:
         return
     layout, shown, before = frames.layout, as_written(frames.layout.model), Frames(case.written)
-    pumps = [(layout.link_label(k), before.answer.flow[k], frames.answer.flow[k]) for k in layout.rows(Pump)]
+    pumps = [
+        (layout.model.label(Pump.plural, layout.links[k]), before.answer.flow[k], frames.answer.flow[k])
+        for k in layout.rows(Pump)
+    ]
     vessels = [
-        (layout.node_label(i), before.nodes.demand[i], frames.nodes.demand[i])
+        (
+            layout.model.label(layout.node_records[i].plural, layout.nodes[i]),
+            before.nodes.demand[i],
+            frames.nodes.demand[i],
+        )
         for i in range(layout.free, len(layout.nodes))
     ]
     moved = [
-        f"{label.partition(' (')[0]} from {shown.text('flow', was, 3)} to {shown.text('flow', now, 3)}"
+        f"{label} from {shown.text('flow', was, 3)} to {shown.text('flow', now, 3)}"
         for label, was, now in pumps or vessels
         if abs(now - was) > NOTABLE * abs(was) + FLOW_TOLERANCE
     ]

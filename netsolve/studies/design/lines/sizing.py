@@ -21,8 +21,8 @@ from netsolve.results.frames import Frames
 from netsolve.results.result import Result
 from netsolve.schema.fields import Ratio
 from netsolve.solver.system.connectivity import components
-from netsolve.studies.arguments import argument
-from netsolve.studies.design.design import AS_WRITTEN, Design, Rows, scenario_notes, with_changes
+from netsolve.studies.arguments import AS_WRITTEN, argument
+from netsolve.studies.design.design import Design, Rows, scenario_notes, with_changes
 from netsolve.studies.design.lines import remarks
 from netsolve.studies.design.lines.choices import Choices, pipes_named
 from netsolve.studies.design.lines.governing import Reason, governing

@@ -17,7 +17,7 @@ from netsolve.results.frames import Frames
 from netsolve.solver.answer import Answer
 from netsolve.solver.arrays import Laws
 from netsolve.studies.design.design import is_overridden
-from netsolve.studies.design.lines.choices import Choices, without_bore
+from netsolve.studies.design.lines.choices import Choices
 from netsolve.studies.design.lines.limits import ROUNDING
 from netsolve.studies.design.lines.required import limits_for
 from netsolve.studies.steady import Steady
@@ -55,7 +55,7 @@ class Case:
             [not (own and is_overridden(own, Pipe.plural, name, "diameter")) for name in choices.names]
         )
         self.rows = np.array([self.steady.system.layout.link_index[name] for name in choices.names])
-        self._bare = [without_bore(self.steady.model.of(Pipe)[name]) for name in choices.names]
+        self._bare = [self.steady.model.of(Pipe)[name].without_bore() for name in choices.names]
         self._sizes = Sizes.between(np.zeros(self.rows.size))
         try:
             self.written: Answer | None = self.steady.solve()
