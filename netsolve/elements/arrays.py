@@ -47,6 +47,7 @@ DEVICE = np.dtype(
         ("upper", "f8"),
         ("target", "f8"),  # head that it holds
         ("deadband", "f8"),  # head that it takes before anything flows, in either direction
+        ("shear_per_flow", "f8"),  # of a conduit whose liquid is not Newtonian, else 0
         ("recovery", "f8"),  # FL² of a valve that can choke, else 0
         ("flash_from", "f8"),  # head at which the liquid flashes in the valve, from either side
         ("flash_to", "f8"),

@@ -134,7 +134,8 @@ class Nodes(Columns):
                     if layout.node_records[node].is_static:
                         velocity = np.abs(self.answer.flow[[k]]) / area
                         diameter = layout.bores.diameter[k] * (area / layout.bores.area[k]) ** 0.5
-                        reynolds = velocity * diameter / layout.liquid_in(k).kinematic_viscosity
+                        viscosity = layout.viscosity_at([k], self.answer.flow[[k]])
+                        reynolds = velocity * diameter * layout.in_links.mass_per_flow[k] / viscosity
                         head[node] += velocity_head(layout, velocity, reynolds)[0]
         return head
 
@@ -203,6 +204,17 @@ class Links(Columns):
     @cached_property
     def relative_density(self) -> Any:
         return 1.0 if self.layout.uniform else self.layout.relative_density[self.rows]
+
+    @cached_property
+    def viscosity(self) -> Floats:
+        """That of its Reynolds number."""
+        return self.layout.viscosity_at(self.rows, self.flow)
+
+    @cached_property
+    def reynolds(self) -> Floats:
+        """NaN for a link without a bore."""
+        bores = self.layout.bores
+        return np.abs(self.mass_flow) * bores.diameter[self.rows] / (bores.area[self.rows] * self.viscosity)
 
     @cached_property
     def kind(self) -> list[str]:

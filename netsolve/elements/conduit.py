@@ -7,6 +7,7 @@ import numpy as np
 from netsolve.elements.branches import USUAL_VELOCITY, Branches
 from netsolve.elements.layout import Bores, Layout
 from netsolve.fluids.medium import Properties
+from netsolve.physics import rheology
 from netsolve.physics.conduits import wall_coefficient
 
 
@@ -33,3 +34,7 @@ def write_conduits(layout: Layout, bores: Bores, fluid: Properties, branches: Br
     conduits.reverse[at] = bores.k_reverse[at] * per_k + fixed_loss
     conduits.linear[at] = bores.viscous[at] * per_k / reynolds_per_flow
     branches.typical_flow[at] = USUAL_VELOCITY * area
+    if liquid := layout.medium.rheology:
+        per_flow = rheology.shear_per_flow(diameter, area, bores.laminar[at])
+        to_start = rheology.yield_head(conduits, at, per_flow, liquid.over(layout.medium.viscosity))
+        branches.set_device(at, shear_per_flow=per_flow, deadband=to_start)

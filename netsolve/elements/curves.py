@@ -102,7 +102,8 @@ class LossCurve(Curve):
 
     def write_branch(self, liquid: LiquidMedium, branches: Branches, k: int) -> None:
         pieces = self.pieces(liquid)
-        branches.set_device(k, pieces, law=arrays.LOSS_CURVE, deadband=max(curves.value_at(pieces, 0.0)[0], 0.0))
+        at_rest = max(curves.value_at(pieces, 0.0)[0], 0.0)
+        branches.set_device(k, pieces, law=arrays.LOSS_CURVE, head_scale=at_rest, deadband=at_rest)
         branches.typical_flow[k] = liquid.flow(self.flow[-1]) / 2
 
     def notices(self, frames: Frames, shown: Display, k: int) -> Iterator[Notice]:

@@ -37,11 +37,6 @@ GAS_ORIFICE_DROP = 0.05  # of the inlet pressure; here the flow is 2 to 3 % belo
 INP_REYNOLDS = 1e5  # at which an orifice's K is written
 
 
-def _reynolds(frames: Frames, k: int) -> float:
-    bores, fluid = frames.layout.bores, frames.layout.in_links
-    return float(abs(frames.links.mass_flow[k]) * bores.diameter[k] / (bores.area[k] * fluid.viscosity[k]))
-
-
 def _ends(frames: Frames, k: int) -> list[int]:
     """A link's inlet node and its outlet node."""
     ends = [int(frames.layout.start[k]), int(frames.layout.end[k])]
@@ -50,7 +45,7 @@ def _ends(frames: Frames, k: int) -> list[int]:
 
 def _orifice_doubts(fitting: Fitting, frames: Frames, shown: Display, k: int) -> Iterator[str]:
     layout, inlet = frames.layout, _ends(frames, k)[0]
-    reynolds, loss = _reynolds(frames, k), abs(frames.links.pressure_loss[k])
+    reynolds, loss = frames.links.reynolds[k], abs(frames.links.pressure_loss[k])
     ratio, (least, most) = (fitting.bore or 0.0) / fitting.narrow_end, fittings.ORIFICE_BORE_RATIOS
     if reynolds < fittings.ORIFICE_LEAST_REYNOLDS or not least <= ratio <= most:
         yield (
@@ -121,13 +116,17 @@ def _laminar_flow(frames: Frames, shown: Display) -> Iterator[Notice]:
     losses = weighty(frames.links.pressure_loss, frames)
     for k, fitting in layout.each(Fitting):
         constant = fitting.type == BEND or not (layout.bores.viscous[k] or layout.bores.diameters[k])
-        if constant and fitting.type not in (ORIFICE, "entrance", "exit") and 0 < _reynolds(frames, k) <= laminar_to:
+        if (
+            constant
+            and fitting.type not in (ORIFICE, "entrance", "exit")
+            and 0 < frames.links.reynolds[k] <= laminar_to
+        ):
             excess[k] = losses[k]
 
     def text(k: int) -> str:
         listed = fittings.CATALOGUE.get(layout.record(Fitting, k).type)
         remedy = 'Use fitting_method = "3k".' if listed and listed.darby else "Add a K for this Re to a pipe's k."
-        return f"At Re = {_reynolds(frames, k):.0f} it loses more than its turbulent K. {remedy}"
+        return f"At Re = {frames.links.reynolds[k]:.0f} it loses more than its turbulent K. {remedy}"
 
     yield from worst_of("out-of-range", layout.links, excess, text, 3)
 

@@ -240,7 +240,8 @@ class Link(Element):
 
     def status_in(self, layout: Layout, k: int, mode: int, flow: float) -> str:
         """Its status in an answer, as link `k`."""
-        return CLOSED if flow == 0 and mode >= arrays.AT_LOWER else OPEN
+        unyielded = mode == arrays.STUCK and self.is_line and layout.medium.rheology
+        return CLOSED if flow == 0 and mode >= arrays.AT_LOWER and not unyielded else OPEN
 
     def tie(self, links: Links, k: int) -> tuple[bool, bool]:
         """Whether, in this answer, it keeps the head at its start and at its end whatever its flow.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
@@ -11,6 +12,7 @@ import numpy as np
 from netsolve.compiled import Flags, Floats, Indices
 from netsolve.elements.kind import Element, Link, Node
 from netsolve.fluids.medium import LiquidMedium, Medium, Properties
+from netsolve.physics.rheology import shear_per_flow
 from netsolve.schema.conventions import Conventions
 
 if TYPE_CHECKING:
@@ -123,6 +125,14 @@ class Layout:
             return self.medium.liquid
         density, viscosity, vapour_pressure = (float(column[k]) for column in self.in_links)
         return replace(self.medium.liquid, density=density, viscosity=viscosity, vapour_pressure=vapour_pressure)
+
+    def viscosity_at(self, rows: Any, flow: Floats) -> Floats:
+        """In these links. If the liquid is not Newtonian, that of the generalised Reynolds number at these flows."""
+        if not (liquid := self.medium.rheology):
+            return self.in_links.viscosity[rows]
+        per_flow = shear_per_flow(self.bores.diameter[rows], self.bores.area[rows], self.bores.laminar[rows])
+        shears = (np.abs(flow) * per_flow).tolist()
+        return np.array([self.medium.viscosity if math.isnan(each) else liquid.viscosity_at(each) for each in shears])
 
     def medium_in(self, k: Number) -> Medium:
         return self.medium if self.uniform else self.liquid_in(k)

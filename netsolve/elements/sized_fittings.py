@@ -24,8 +24,8 @@ def constant_k_notices(frames: Frames, fittings: Mapping[int, Mapping[str, float
     layout = frames.layout
     if not fittings or "fitting_method" in layout.model.options.given:
         return
-    bores, losses, mass_flow = layout.bores, np.nan_to_num(np.abs(frames.links.pressure_loss)), frames.links.mass_flow
-    turbulent = np.abs(mass_flow) * bores.diameter / (bores.area * layout.in_links.viscosity) >= TURBULENT_FROM
+    bores, losses = layout.bores, np.nan_to_num(np.abs(frames.links.pressure_loss))
+    turbulent = frames.links.reynolds >= TURBULENT_FROM
     constant, by_size = np.zeros((2, losses.size))
     for k, counts in fittings.items():
         constant[k], by_size[k] = (total_resistance(counts, each, bores.diameter[k], None).k for each in ("k", "crane"))

@@ -4,10 +4,12 @@ from netsolve.fluids.names import basis_of
 from netsolve.fluids.trade_scales import LEAST_API, MOST_API, Density, Gravity, Viscosity, density_from_api
 from netsolve.physics.constants import WATER_DENSITY
 from netsolve.schema.fields import Choice, Number, Ratio, Text
+from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import Amount, Quantity, VesselPressure
 from netsolve.schema.records import Affects, Record, key
 
 LIQUID, GAS = "liquid", "gas"
+RHEOLOGY = ("consistency", "flow_index", "plastic_viscosity", "yield_stress")
 
 
 class Fluid(Record):
@@ -30,6 +32,10 @@ class Fluid(Record):
     specific_gravity: float | None = key(Gravity("Or: against water at 60 °F.", least=0.05, most=25))
     api_gravity: float | None = key(Gravity("Or: in degrees API.", least=LEAST_API, most=MOST_API, scale="API"))
     viscosity: Amount | None = key(Viscosity("Dynamic, kinematic or SSU, by its unit.", measure="viscosity", above=0))
+    consistency: float | None = key(Number("Or: K of a power law, in Pa·sⁿ.", above=0, most=1e6))
+    flow_index: float | None = key(Number("Its exponent n.", least=0.05, most=1.9))
+    plastic_viscosity: Amount | None = key(Viscosity("Or: of a Bingham liquid.", measure="viscosity", above=0))
+    yield_stress: float | None = key(Quantity("With either: below it nothing flows.", measure="stress", least=0))
     vapour_pressure: float | None = key(
         Quantity("For NPSH and cavitation.", measure="pressure", datum="absolute", least=0)
     )
@@ -45,7 +51,11 @@ class Fluid(Record):
     )
     description: str | None = key(Text('What datasheets call it, such as "ISO VG 220".'), affects=Affects.NOTHING)
 
-    alternatives = ((("density",), ("specific_gravity",), ("api_gravity",)),)
+    alternatives = (
+        (("density",), ("specific_gravity",), ("api_gravity",)),
+        (("viscosity",), ("consistency", "flow_index"), ("plastic_viscosity",)),
+        (("viscosity",), ("yield_stress",)),
+    )
 
     @property
     def stated_density(self) -> float | None:
@@ -58,19 +68,33 @@ class Fluid(Record):
         """Such as "30 % by mass", or nothing."""
         return f"{100 * self.concentration:g} % by {basis_of(self.name or '')}" if self.concentration else ""
 
+    @property
+    def is_newtonian(self) -> bool:
+        return self.given.keys().isdisjoint(RHEOLOGY)
+
+    def _check_rheology(self) -> None:
+        if self.plastic_viscosity:
+            self.needs("A Bingham liquid", "yield_stress")
+        elif self.consistency or self.flow_index:
+            self.needs("A power law", "consistency", "flow_index")
+        elif self.yield_stress is not None:
+            raise Mistake("yield_stress needs plastic_viscosity, or consistency and flow_index.", "yield_stress")
+
     def check(self) -> None:
         if self.phase == GAS:
-            self.refuses("a gas", "density", "vapour_pressure", "critical_pressure", "concentration")
+            self.refuses("a gas", "density", "vapour_pressure", "critical_pressure", "concentration", *RHEOLOGY)
             self.refuses("a gas, which takes molar_mass", "specific_gravity", "api_gravity")
             self.needs("A gas", "temperature", *(("molar_mass", "viscosity") if self.name is None else ()))
             return
         self.refuses('a fluid without phase = "gas"', "z", "heat_capacity_ratio")
+        self._check_rheology()
         if self.name is None and not self.stated_density:
             self.refuses('a fluid with neither a density nor phase = "gas"', "molar_mass")
         if self.name is not None:
             self.needs("A named fluid", "temperature")
         else:
-            self.needs("A fluid without a name", *(() if self.stated_density else ("density",)), "viscosity")
+            needed = ["density"] * (not self.stated_density) + ["viscosity"] * self.is_newtonian
+            self.needs("A fluid without a name", *needed)
             self.refuses("a fluid without a name", "concentration")
 
 

@@ -8,7 +8,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from netsolve.fluids.gases import Gas, named_gas, reference_z
 from netsolve.physics.constants import WATER_WEIGHT
 from netsolve.physics.curves import straight
 from netsolve.physics.gas import GAS_CONSTANT, SCALE
+from netsolve.physics.rheology import Rheology
 from netsolve.schema.numerals import Mistake
 from netsolve.schema.quantities import SATURATED, Amount, Relative
 from netsolve.schema.units import REFERENCE_STATES
@@ -50,6 +51,7 @@ class Medium(ABC):
     viscosity: float
     gravity: float
     atmosphere: float
+    rheology: Rheology | None = field(default=None, kw_only=True)  # with one, `viscosity` is its usual viscosity
 
     @abstractmethod
     def everywhere(self, count: int) -> Properties:
@@ -58,6 +60,10 @@ class Medium(ABC):
     @abstractmethod
     def flow(self, value: Amount) -> float:
         """A flow as the solver counts it."""
+
+    def viscosity_at(self, shear: float) -> float:
+        """That of the generalised Reynolds number, in a pipe with this 8V/D."""
+        return self.rheology.viscosity_at(shear) if self.rheology else self.viscosity
 
     def pressure(self, value: Amount) -> float:
         """A gauge pressure or a difference, in Pa."""
@@ -213,6 +219,12 @@ def named_liquid(fluid: Fluid, atmosphere: float) -> liquids.Liquid:
     return liquids.liquid(name, fluid.temperature, absolute, fluid.concentration)
 
 
+def _rheology(fluid: Fluid, density: float) -> Rheology | None:
+    plastic = fluid.plastic_viscosity
+    consistency = plastic.number * density if isinstance(plastic, Relative) else plastic or fluid.consistency
+    return Rheology(fluid.yield_stress or 0.0, consistency, fluid.flow_index or 1.0) if consistency else None
+
+
 def _liquid_medium(fluid: Fluid, gravity: float, atmosphere: float) -> LiquidMedium:
     known = liquids.Liquid(math.nan, math.nan, math.nan, math.nan)
     if fluid.name is not None:
@@ -226,12 +238,14 @@ def _liquid_medium(fluid: Fluid, gravity: float, atmosphere: float) -> LiquidMed
     density = fluid.stated_density or density
     if isinstance(viscosity, Relative):
         viscosity = viscosity.number * density
+    if rheology := _rheology(fluid, density):
+        viscosity = rheology.usual_viscosity
     for key, value in (("density", density), ("viscosity", viscosity)):
         if not 0 < value < math.inf:
             raise Mistake(f"CoolProp has no {key} for {fluid.name} in this state. Add {key}.", "name")
     if vapour >= critical:
         raise Mistake("vapour_pressure must be below critical_pressure. Check both.", "vapour_pressure")
-    return LiquidMedium(viscosity, gravity, atmosphere, density, vapour, critical, molar_mass)
+    return LiquidMedium(viscosity, gravity, atmosphere, density, vapour, critical, molar_mass, rheology=rheology)
 
 
 def medium_of(fluid: Fluid, gravity: float, atmosphere: float) -> Medium:

@@ -15,18 +15,20 @@ from netsolve.schema.units import FACTORS, REFERENCE_STATES, Unit, si_unit, unit
 METRIC = {
     "diameter": "mm", "roughness": "mm", "flow": "m3/h", "mass_flow": "kg/h", "pressure": "bar", "power": "kW",
     "energy": "kWh", "time": "h", "temperature": "degC", "viscosity": "cP", "angle": "deg", "molar_mass": "g/mol",
-    "k_factor": "L/min/bar^0.5", "gradient": "bar/100 m",
+    "k_factor": "L/min/bar^0.5", "gradient": "bar/100 m", "heat": "kW", "heat_capacity": "kJ/kg/K",
 }  # fmt: skip
 US = METRIC | {
     "length": "ft", "elevation": "ft", "head": "ft", "diameter": "in", "roughness": "in", "area": "in2",
     "volume": "gal",
     "flow": "gpm", "mass_flow": "lb/h", "pressure": "psi", "velocity": "ft/s", "acceleration": "ft/s2", "power": "hp",
     "temperature": "degF", "density": "lb/ft3", "k_factor": "gpm/psi^0.5", "gradient": "psi/100 ft",
+    "heat": "Btu/h", "heat_capacity": "Btu/lb/degF", "conductivity": "Btu/h/ft/degF", "heat_transfer": "Btu/h/ft2/degF",
+    "conductance": "Btu/h/degF", "heat_per_length": "W/ft",
 }  # fmt: skip
 SYSTEMS: dict[str, dict[str, str]] = {"si": {}, "metric": METRIC, "us": US}
 GAS_FLOWS = {"si": "kg/s", "metric": "Nm3/h", "us": "scfm"}
 # Measures that only results have, and the key of a [units] table that each follows.
-DERIVED = {"gauge": "pressure", "stress": "pressure"}
+DERIVED = {"gauge": "pressure"}
 UnitChoice = str | Mapping[str, str]
 
 
@@ -124,7 +126,7 @@ class Display:
 
     def _unit(self, measure: str) -> Unit:
         key = DERIVED.get(measure, measure)
-        unit = (None if measure == "stress" else self.units.get(key)) or unit_named(si_unit(MEASURES[key]))
+        unit = self.units.get(key) or unit_named(si_unit(MEASURES[key]))
         assert unit, "every SI unit is tabled"
         if measure == "flow" and isinstance(medium := self._medium, GasMedium):
             if unit.kind in (*REFERENCE_STATES, "molar_flow"):
@@ -132,7 +134,7 @@ class Display:
             return unit if unit.kind == "mass_flow" else Unit("mass_flow", "kg/s", 1.0)
         if unit.kind != MEASURES[key]:  # a file's cSt or m/100 m cannot show a dynamic viscosity or a pressure gradient
             return self.changed("us" if self.is_american else "metric").unit(measure)
-        if measure == "stress" and "pressure" in self.units and self.units["pressure"].name.startswith("psi"):
+        if measure == "stress" and key not in self.units and self.unit("pressure").name.startswith("psi"):
             unit = self.units["pressure"]
         if measure == "gauge":
             if unit.datum == "absolute":

@@ -80,6 +80,8 @@ class Options(Entry):
     def mistakes(self, model: Model) -> Iterator[Mistake]:
         if model.is_gas and self.headloss != "darcy-weisbach":
             yield Mistake(f"{self.headloss} is only for a liquid. For a gas use darcy-weisbach.", "headloss")
+        if not model.fluid.is_newtonian and self.headloss != "darcy-weisbach":
+            yield Mistake(f"{self.headloss} is a fit for water, and knows no rheology. Use darcy-weisbach.", "headloss")
 
     def fluid_mistakes(self, medium: Medium) -> Iterator[Mistake]:
         if self.pressure_driven:

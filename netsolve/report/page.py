@@ -14,8 +14,9 @@ from netsolve.elements.arrays import FLOW_TOLERANCE, HEAD_TOLERANCE
 from netsolve.elements.pipe import Pipe
 from netsolve.elements.pump import Pump
 from netsolve.errors import NetsolveError
-from netsolve.fluids.medium import GasMedium
+from netsolve.fluids.medium import GasMedium, Medium
 from netsolve.io.tabular.writing import tables_of
+from netsolve.model.display import Display
 from netsolve.network import contents, network_of
 from netsolve.report import axes, charts, pump_plots, sizing_lines
 from netsolve.report.drawing import in_units, plot_network
@@ -102,6 +103,13 @@ def _summary(result: Result) -> list[tuple[str, str]]:
     return facts + [("Reference state", reference) for reference in [shown.reference_state()] if reference]
 
 
+def _thickness(medium: Medium, shown: Display) -> str:
+    if not (liquid := medium.rheology):
+        return f"viscosity {shown.text('viscosity', medium.viscosity)}"
+    yielding = f"yield stress {shown.text('stress', liquid.yield_stress)}, " if liquid.yield_stress else ""
+    return f"{yielding}consistency {rounded(liquid.consistency)} Pa·sⁿ, flow index {liquid.flow_index:g}"
+
+
 def _method(result: Result) -> list[tuple[str, str]]:
     layout, shown = result._answer.layout, result._shown
     medium, options = layout.medium, layout.model.options
@@ -124,7 +132,7 @@ def _method(result: Result) -> list[tuple[str, str]]:
     fluid = ", ".join(filter(None, [named.name, named.strength, fluid]))
     friction = options.headloss
     return [
-        ("Fluid", f"{fluid}, viscosity {shown.text('viscosity', medium.viscosity)}"),
+        ("Fluid", f"{fluid}, {_thickness(medium, shown)}"),
         ("Pipe friction", f"{friction}, {options.friction}" if friction == "darcy-weisbach" else friction),
         ("Fittings", f"method {options.fitting_method}"),
         (

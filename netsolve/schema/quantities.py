@@ -23,6 +23,7 @@ ONLY_STAND_INS = ("kinematic_viscosity", "head_gradient", "molar_flow", *REFEREN
 MEASURES = {
     "length": "length", "diameter": "length", "roughness": "length", "elevation": "length", "head": "length",
     **{kind: kind for kind in FACTORS if kind not in ("length", *ONLY_STAND_INS)},
+    "heat": "power", "stress": "pressure",
 }  # fmt: skip
 DIFFERENCE = "pressure difference"  # counted apart, since its spelling cannot say gauge or absolute
 # What else may stand in for a measure, since the fluid can convert it.
@@ -35,7 +36,7 @@ STAND_INS = {
 EXAMPLES = {kind: si_unit(kind) for kind in FACTORS} | {
     "flow": "m3/h", "pressure": "bar", "power": "kW", "time": "h", "temperature": "degC", "viscosity": "cP",
     "angle": "deg", "molar_mass": "g/mol", "k_factor": "L/min/bar^0.5", "diameter": "mm", "roughness": "mm",
-    "gradient": "bar/100 m", "area": "mm2",
+    "gradient": "bar/100 m", "area": "mm2", "stress": "Pa", "heat_capacity": "kJ/kg/K",
 }  # fmt: skip
 
 
@@ -189,6 +190,8 @@ class Quantity(Number):
     def bare_unit(self, notation: Notation) -> Unit | None:
         units = notation.units or {}
         unit = units.get(self.measure) or (units.get("mass_flow") if notation.gas and self.kind == "flow" else None)
+        if unit is None and self.measure == "heat":
+            unit = units.get("power")
         # [units] may say how the network's pressures are measured, but that binds no difference or vapour pressure.
         return with_datum(unit, "") if unit and unit.datum and self.datum != "gauge" else unit
 

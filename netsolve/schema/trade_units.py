@@ -6,10 +6,9 @@ Their prefixes are not SI's. Before a customary unit M is the Roman thousand and
 import re
 
 from netsolve.physics.constants import FOOT, POUND
-from netsolve.schema.unit_table import DAY, GALLON, IMPERIAL_GALLON, Unit, tabled, tightened
+from netsolve.schema.unit_table import BTU, DAY, GALLON, IMPERIAL_GALLON, Unit, tabled, tightened
 
 YEAR = 365.25 * DAY
-BTU = 1055.056
 # The kind, the size in SI and the spellings. The first spelling has only one meaning.
 AMOUNTS = (
     ("volume", 1.0, "m3 am3 cum cbm cubicmetre cubicmeter"),

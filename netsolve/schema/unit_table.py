@@ -11,6 +11,8 @@ STANDARD_ATMOSPHERE = SEA_LEVEL
 PSI = POUND * STANDARD_GRAVITY / INCH**2
 MM_OF_MERCURY = 13.5951 * STANDARD_GRAVITY
 IMPERIAL_GALLON = 4.54609e-3
+BTU, KILOCALORIE = 1055.05585262, 4186.8  # J, both of the International Table
+FAHRENHEIT = 5 / 9
 
 # For each kind of quantity, SI per unit. The first is the SI unit.
 FACTORS: dict[str, dict[str, float]] = {
@@ -41,10 +43,15 @@ FACTORS: dict[str, dict[str, float]] = {
     "power": {"W": 1, "kW": 1e3, "MW": 1e6, "hp": HORSEPOWER},
     "energy": {"J": 1, "kWh": 1e3 * HOUR, "MWh": 1e6 * HOUR},
     "time": {"s": 1, "min": 60, "h": HOUR, "d": DAY},
-    "temperature": {"K": 1, "degC": 1, "degF": 5 / 9, "degR": 5 / 9},
+    "temperature": {"K": 1, "degC": 1, "degF": FAHRENHEIT, "degR": FAHRENHEIT},
     "density": {"kg/m3": 1, "g/cm3": 1e3, "kg/L": 1e3, "lb/ft3": POUND / FOOT**3},
     "viscosity": {"Pa*s": 1, "mPa*s": 1e-3, "cP": 1e-3},
     "kinematic_viscosity": {"m2/s": 1, "mm2/s": 1e-6, "cSt": 1e-6, "ft2/s": FOOT**2},
+    "heat_capacity": {"J/kg/K": 1, "kJ/kg/K": 1e3, "Btu/lb/degF": BTU / POUND / FAHRENHEIT},
+    "conductivity": {"W/m/K": 1, "Btu/h/ft/degF": BTU / HOUR / FOOT / FAHRENHEIT},
+    "heat_transfer": {"W/m2/K": 1, "Btu/h/ft2/degF": BTU / HOUR / FOOT**2 / FAHRENHEIT},
+    "conductance": {"W/K": 1, "kW/K": 1e3, "Btu/h/degF": BTU / HOUR / FAHRENHEIT},
+    "heat_per_length": {"W/m": 1, "W/ft": 1 / FOOT, "Btu/h/ft": BTU / HOUR / FOOT},
     "molar_mass": {"kg/mol": 1, "g/mol": 1e-3, "kg/kmol": 1e-3},
     "angle": {"rad": 1, "deg": 0.017453292519943295},
     "k_factor": {"m3/s/Pa^0.5": 1, "L/min/bar^0.5": 1e-3 / 60 / 1e5**0.5, "gpm/psi^0.5": GALLON / 60 / PSI**0.5},
@@ -69,8 +76,9 @@ RARER: dict[str, dict[str, float]] = {
     "pressure": {
         "at": 1e4 * STANDARD_GRAVITY, "cmHg": 10 * MM_OF_MERCURY, "mtorr": STANDARD_ATMOSPHERE / 760e3, "hPa": 100,
         "cmH2O": 10 * STANDARD_GRAVITY, "psf": PSI / 144, "osi": PSI / 16, "kN/m2": 1e3, "N/mm2": 1e6,
+        "lbf/100ft2": PSI / 14400,
     },
-    "power": {"metric hp": 75 * STANDARD_GRAVITY},
+    "power": {"metric hp": 75 * STANDARD_GRAVITY, "TR": 12000 * BTU / HOUR},
     "density": {"SG": WATER_DENSITY},
     # These scales are no multiples of a unit. The fluid's keys convert their readings.
     "api_gravity": {"API": 1},
@@ -88,6 +96,7 @@ OTHER_SPELLINGS = {
     "bbl/d": "bpd bbl/day bopd bwpd blpd bfpd bpsd bpcd", "bbl/h": "bph",
     "kg/h": "kg/hr kgph", "lb/h": "lb/hr pph", "t/h": "t/hr tph mtph",
     "bar": "bars bard", "psi": "psid lb/in2 lbs/in2 lbf/in2 lb/sqin lbs/sqin", "psf": "lb/ft2", "osi": "oz/in2",
+    "lbf/100ft2": "lb/100ft2 lb/100sqft lbf/100sqft", "TR": "RT tonofrefrigeration tonsrefrigeration",
     "atm": "atms atmosphere atmospheres standard_atmosphere", "at": "technical_atmosphere",
     "kgf/cm2": "kg/cm2 kp/cm2 kg/sqcm ksc", "mH2O": "mWC mWG mWS mCE mca mAq mwater",
     "mmH2O": "mmWC mmWG mmWS mmCE mmca mmAq mmwater kg/m2", "cmH2O": "cmWC cmWG",

@@ -10,6 +10,7 @@ import unicodedata
 from collections.abc import Callable
 from functools import lru_cache
 
+from netsolve.schema.heat_units import heat_unit
 from netsolve.schema.pint_units import as_pint_reads, pint_spelling, spelled_for_pint
 from netsolve.schema.trade_units import trade_unit
 from netsolve.schema.unit_table import (
@@ -42,7 +43,7 @@ PER_LENGTH = re.compile(
 def unit_named(spelling: str) -> Unit | None:
     """The unit that a spelling means, or None. One with two meanings has the likelier, and a `doubt`."""
     text = unicodedata.normalize("NFKC", spelling).replace("−", "-").strip()
-    if unit := tabled(text) or _gradient(text) or trade_unit(text):
+    if unit := tabled(text) or _gradient(text) or trade_unit(text) or heat_unit(text):
         return unit
     return _with_mark(text, tabled) or spelled_for_pint(text) or _with_mark(text, spelled_for_pint)
 

@@ -13,6 +13,7 @@ from netsolve.compiled import Floats, Indices
 from netsolve.elements.arrays import Rows
 from netsolve.physics.conduits import Conduits
 from netsolve.physics.friction import Method
+from netsolve.physics.rheology import Rheology
 
 LIQUID, ISOTHERMAL_GAS = range(2)  # formulations; fluids/medium.py has their variables
 
@@ -30,6 +31,7 @@ class Laws(NamedTuple):
     tees: Rows
     formulation: int
     buoyancy: Floats  # LIQUID: the head by which a branch's column outweighs the stated liquid; empty if none does
+    rheology: Rheology  # LIQUID: over its usual viscosity
     ideal_speed_squared: float  # ISOTHERMAL_GAS: RT/M,
     z: Floats  # and the compressibility, as a curve by pressure
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from netsolve.compiled import Flags, Floats
+from netsolve.elements.arrays import STUCK
 from netsolve.elements.branches import Branches
 from netsolve.elements.columns import Links, velocity_head
 from netsolve.elements.conduit import head_per_k, write_conduits
@@ -16,6 +17,7 @@ from netsolve.errors import InputError
 from netsolve.physics import fittings
 from netsolve.physics.conduits import FORMULAS, wall_losses
 from netsolve.physics.friction import TURBULENT_FROM
+from netsolve.physics.rheology import NEWTONIAN, Rheology, laminar_profile, sheared_loss
 from netsolve.physics.tee_legs import EVERY, STEEP, add_tee_losses
 
 if TYPE_CHECKING:
@@ -66,10 +68,6 @@ class Pipes(Links):
         return np.abs(self.velocity) > AT_REST
 
     @cached_property
-    def reynolds(self) -> Floats:
-        return np.abs(self.mass_flow) * self.diameter / (self.bores.area * self.fluid.viscosity)
-
-    @cached_property
     def regime(self) -> Any:
         laminar_to = self.layout.model.options.friction_law.laminar_to
         stage = (self.reynolds > laminar_to).astype(int) + (self.reynolds >= TURBULENT_FROM)
@@ -102,8 +100,19 @@ class Pipes(Links):
         bare = self.bores._replace(length=np.ones(count), k_forward=none, k_reverse=none, viscous=none, diameters=none)
         branches, (loss, slope, scratch) = Branches(count), np.zeros((3, count))
         write_conduits(self.layout, bare, self.fluid, branches, slice(None), formula)
+        if self.medium.rheology:
+            return self._sheared_gradient(branches, self.medium.rheology.over(self.medium.viscosity))
         wall_losses(branches.conduits, formula, options.friction_law, self.flow.copy(), loss, slope, scratch)
         return loss * self._head_per_loss
+
+    def _sheared_gradient(self, bare: Branches, liquid: Rheology) -> Floats:
+        """A wall that holds its liquid still takes whatever head there is."""
+        method, per_flow = self.layout.model.options.friction_law, bare.devices["shear_per_flow"].tolist()
+        flows = enumerate(self.flow.tolist())
+        beyond = [sheared_loss(bare.conduits, n, per_flow[n], liquid, method, flow)[0] for n, flow in flows]
+        held = np.nan_to_num(self.head_loss) / (self.bores.length + self.bores.diameters * self.diameter)
+        at_rest = np.where(self.answer.mode[self.rows] == STUCK, held, 0.0)
+        return np.where(self.flow == 0, at_rest, beyond + np.sign(self.flow) * bare.devices["deadband"])
 
     @cached_property
     def friction_factor(self) -> Floats:
@@ -120,7 +129,7 @@ class Pipes(Links):
 
     def _loss_of(self, k: Any, viscous: Any, diameters: Any, at: Any = slice(None)) -> Any:
         flow, area, diameter = self.flow[at], self.bores.area[at], self.diameter[at]
-        flow_per_reynolds = area * self.fluid.viscosity[at] / (self.fluid.mass_per_flow[at] * diameter)
+        flow_per_reynolds = area * self.viscosity[at] / (self.fluid.mass_per_flow[at] * diameter)
         by_k = (k * np.abs(flow) + viscous * flow_per_reynolds) * flow * head_per_k(self.layout, area)
         return by_k * self._head_per_loss[at] + diameters * diameter * self._gradient[at]
 
@@ -214,13 +223,13 @@ class Pipes(Links):
         }
 
     def profile(self, n: int, points: int) -> dict[str, Any]:
-        """From the axis to the wall: a parabola in laminar flow, and otherwise the power law with exponent √f."""
+        """From the axis to the wall: exact in laminar flow, and otherwise the power law with exponent √f."""
         if self.records[n].section:
             raise InputError(f"Pipe '{self.names[n]}' is not round, and profiles are known only for round pipes.")
         if points < 2:
             raise InputError("A profile needs at least 2 points.")
         share = np.linspace(0, 1, points)
-        shape = 2 * (1 - share**2)
+        shape = laminar_profile(self.medium.rheology or NEWTONIAN, self.wall_shear[n], share)
         if self.regime[n] != "laminar":
             power = self.friction_factor[n] ** 0.5
             # In the transition the two shapes are mixed as κ is, which keeps the mean.

@@ -13,6 +13,7 @@ from netsolve.elements.notices import Check, Notice, Subject
 from netsolve.elements.pump.columns import Pumps
 from netsolve.elements.pump.curves import PumpCurves
 from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
+from netsolve.physics.rheology import USUAL_SHEAR
 from netsolve.schema.numerals import rounded
 
 if TYPE_CHECKING:
@@ -92,7 +93,13 @@ def _wear(pumps: Pumps, shown: Display, n: int) -> Remarks:
 def pump_doubts(layout: Layout, k: int, curves: PumpCurves, shown: Display, npsh_matters: bool = True) -> list[str]:
     """Why the figures of the pump in link `k` may be wrong, wherever on these curves it runs."""
     medium, doubts = curves.medium, []
-    if curves.needs_derating:
+    if medium.rheology:
+        doubts.append(
+            "Its curve is not corrected for a liquid that is not Newtonian, which takes head and efficiency from a"
+            f" centrifugal pump. Any viscosity_correction uses {shown.text('viscosity', medium.viscosity)}, as at"
+            f" {USUAL_SHEAR:g} 1/s. Ask the maker."
+        )
+    elif curves.needs_derating:
         doubts.append(
             f"Its curve is for water and is used uncorrected at {rounded(medium.kinematic_viscosity * 1e6, 3)} cSt, so"
             " it will give less head and take more power than shown. Give it rpm and viscosity_correction = true."

@@ -67,6 +67,10 @@ class Throttle(ValveType):
     setting = Number(least=0)
 
 
+def _write_breaker(branches: Branches, k: int, head: float) -> None:
+    branches.set_device(k, law=arrays.BREAKER, head_scale=head, deadband=head, level=True)
+
+
 class CheckValve(ValveType):
     name = "check"
     one_way = True
@@ -78,7 +82,7 @@ class CheckValve(ValveType):
         if not (cracking := medium.pressure(valve.cracking_pressure)):
             return
         if isinstance(medium, LiquidMedium):
-            branches.set_device(k, law=arrays.BREAKER, deadband=cracking / medium.weight, level=True)
+            _write_breaker(branches, k, cracking / medium.weight)
         else:
             branches.set_device(k, cracking=cracking, level=True)
 
@@ -211,7 +215,7 @@ class Breaker(ValveType):
         if layout.habits.breaker_forces_drop:
             branches.set_device(k, law=arrays.FORCED_DROP, offset=head, level=True)
         else:
-            branches.set_device(k, law=arrays.BREAKER, deadband=head, level=True)
+            _write_breaker(branches, k, head)
 
     def status(self, valve: Valve, layout: Layout, k: int, mode: int, flow: float) -> str:
         liquid = layout.liquid_in(k)

@@ -115,7 +115,7 @@ def _beyond_curves(frames: Frames, shown: Display) -> Iterator[Notice]:
 
 def _viscous_flow(frames: Frames, shown: Display) -> Iterator[Notice]:
     valves, layout, medium = frames.valves, frames.layout, frames.layout.medium
-    if not (valves.records and medium.thicker_than_water):
+    if medium.rheology or not (valves.records and medium.thicker_than_water):
         return
     flow, excess = np.abs(valves.flow), weighty(valves.pressure_loss, frames) * (valves.flow != 0)
     excess *= [not is_corrected_for_viscosity(valve, medium.liquid) for valve in valves.records]

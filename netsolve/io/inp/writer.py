@@ -151,6 +151,8 @@ def inp_text(model: Model) -> Written:
         raise InputError(
             "A gas network cannot be written to .inp, since EPANET has only liquids. Write .toml or .xlsx."
         )
+    if not model.fluid.is_newtonian:
+        raise InputError("EPANET has only Newtonian liquids. Write .toml or .xlsx, or give the fluid a viscosity.")
     draft = Draft(model, _scales(model))
     draft.sections["TITLE"] = [draft.fitted(one_line(line).lstrip('[" ')) for line in model.title.splitlines()]
     _options(draft)

@@ -7,7 +7,7 @@ from netsolve.elements.registry import KINDS
 from netsolve.model.display import Display, as_written
 from netsolve.model.doubts import doubts_of
 from netsolve.results.frames import Frames
-from netsolve.results.warnings import high_points, implausible, manifolds, nodes, rivals
+from netsolve.results.warnings import high_points, implausible, manifolds, nodes, rheology, rivals
 
 CHECKS = (
     Check(Subject.INPUT, implausible.fluid),
@@ -16,6 +16,7 @@ CHECKS = (
     Check(Subject.INPUT, implausible.ratings),
     Check(Subject.INPUT, implausible.outcome),
     Check(Subject.SUPPLY, nodes.supply),
+    Check(Subject.SUPPLY, rheology.unyielded),
     Check(Subject.LIMITS, nodes.cavitation),
     Check(Subject.LIMITS, nodes.sonic_outlets),
     Check(Subject.PRESSURE, nodes.pressures),
@@ -26,6 +27,7 @@ CHECKS = (
     Check(Subject.CONTROL, rivals.shared_drops),
     Check(Subject.RANGES, manifolds.missing_tees),
     Check(Subject.RANGES, manifolds.doubtful_tees),
+    Check(Subject.RANGES, rheology.uncorrected),
 )
 
 

@@ -91,7 +91,7 @@ def _liquid_slips(frames: Frames) -> Iterator[tuple[str, float, str]]:
     if given.name is None:
         if not _within(liquid.density, LIQUID_DENSITIES):
             yield "density", liquid.density, "is that of no usual liquid"
-        elif not _within(liquid.viscosity, LIQUID_VISCOSITIES):
+        elif given.viscosity and not _within(liquid.viscosity, LIQUID_VISCOSITIES):
             yield "viscosity", liquid.viscosity, "is that of no liquid in a pipe"
         elif (
             _within(liquid.density, WATERY_DENSITIES)

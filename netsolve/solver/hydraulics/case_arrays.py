@@ -26,7 +26,7 @@ HARMLESS = PLAIN_KEYS - {"leakage"} | {"status", "check_valve"}
 def plain_places(model: Model, places: Collection[Place]) -> set[Place]:
     """Those of the places on which nothing depends but one demand, or one pipe's own coefficients."""
     rebuilds = any(TABLES[table].record.keys[key].affects is Affects.TOPOLOGY for table, _, key in places)
-    if model.is_gas or model.options.tees or rebuilds:
+    if model.is_gas or not model.fluid.is_newtonian or model.options.tees or rebuilds:
         return set()
     rules = [*model.controls.values(), *model.rules.values()]
     entangled = {place[:2] for rule in rules for place in (*rule.then, *rule.otherwise)}

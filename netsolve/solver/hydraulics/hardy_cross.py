@@ -5,14 +5,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netsolve.compiled import Floats, Indices, inner, kernel
-from netsolve.elements.arrays import CHOKED, CHOKED_BACKWARD, COMPRESSOR, FLOW_TOLERANCE, FORCED_DROP, HEAD_TOLERANCE
+from netsolve.compiled import Floats, Indices, inlined, inner, kernel
+from netsolve.elements.arrays import (
+    BACKWARD,
+    CHOKED,
+    CHOKED_BACKWARD,
+    COMPRESSOR,
+    FLOW_TOLERANCE,
+    FORCED_DROP,
+    HEAD_TOLERANCE,
+)
 from netsolve.errors import InputError, listing
 from netsolve.physics.tee_legs import EVERY, STEEP
 from netsolve.solver.arrays import LIQUID, Incidence, Laws, State
 from netsolve.solver.check import residuals
 from netsolve.solver.hydraulics.floating import Floating
-from netsolve.solver.hydraulics.laws import evaluate
+from netsolve.solver.hydraulics.laws import evaluate, friction_in
 from netsolve.solver.hydraulics.loops import Loops, Tree, loops_of, spanning_tree
 from netsolve.solver.hydraulics.review import find_errors, fit_modes_to_limits, review_modes, settle
 from netsolve.solver.system.system import System
@@ -32,6 +40,20 @@ class Round(NamedTuple):
     history: Floats  # a row for each sweep: largest correction, largest imbalance
 
 
+@inlined
+def _whole_loss(laws: Laws, state: State, k: int) -> float:
+    """With what a yield stress takes, in the direction of its mode."""
+    return state.loss[k] + laws.devices[k].deadband * (-1.0 if state.mode[k] == BACKWARD else 1.0)
+
+
+@inlined
+def _safe_slope(laws: Laws, state: State, k: int) -> float:
+    """The tangent of a loss that flattens would swing its flow through zero, and the secant does not."""
+    if laws.devices[k].shear_per_flow > 0.0 and state.flow[k] != 0.0:
+        return max(state.slope[k], friction_in(laws, state, k) / state.flow[k])
+    return state.slope[k]
+
+
 @inner
 def _walk(laws: Laws, incidence: Incidence, state: State, tree: Tree) -> None:
     """Find the heads along the tree, and leave every law evaluated."""
@@ -41,7 +63,7 @@ def _walk(laws: Laws, incidence: Incidence, state: State, tree: Tree) -> None:
         k = tree.branch[point]
         sign, near = (1.0, incidence.start[k]) if incidence.end[k] == point else (-1.0, incidence.end[k])
         if laws.formulation == LIQUID:
-            head[point] = head[near] - sign * state.loss[k]
+            head[point] = head[near] - sign * _whole_loss(laws, state, k)
             continue
         head[point] = head[near]  # a gas's loss depends on the pressure that it leads to
         for _ in range(30):
@@ -77,8 +99,9 @@ def _sweep(
                 if abs(moved[k]) > 1e-5 * abs(flow[k]):  # after a smaller move, the tangent is exact to ten digits
                     evaluate(laws, incidence, state, k, STEEP)
                     moved[k] = 0.0
-                imbalance += loops.sign[p] * loss[k]
-                steepness, curvature, size = steepness + slope[k], curvature + state.curvature[k], size + abs(loss[k])
+                whole = _whole_loss(laws, state, k)
+                imbalance, size = imbalance + loops.sign[p] * whole, size + abs(whole)
+                steepness, curvature = steepness + _safe_slope(laws, state, k), curvature + state.curvature[k]
             # A loop at rest may have no slope at all; it then moves as a square law would.
             square_law = math.sqrt(curvature * abs(imbalance))
             if steepness < 0.1 * square_law + 1e-12:
@@ -120,7 +143,7 @@ def refuse_what_it_cannot_do(system: System) -> None:
     layout, devices, usable = system.layout, system.branches.devices, system.operation.lower < system.operation.upper
     regulates = (
         (devices["holds"] > 0)
-        | (devices["deadband"] > 0)
+        | ((devices["deadband"] > 0) & (devices["shear_per_flow"] == 0))
         | (devices["cracking"] > 0)
         | np.isin(devices["law"], (FORCED_DROP, COMPRESSOR))
         | np.isfinite(system.branches.upper)

@@ -21,6 +21,7 @@ from netsolve.physics import devices, gas
 from netsolve.physics.conduits import conduit_losses
 from netsolve.physics.curves import value_at
 from netsolve.physics.friction import kinetic_factor
+from netsolve.physics.rheology import sheared_loss
 from netsolve.physics.tee_legs import add_tee_losses
 from netsolve.physics.viscous_valves import viscous_excess
 from netsolve.solver.arrays import ISOTHERMAL_GAS, Incidence, Laws, State
@@ -46,11 +47,11 @@ def device_law(
     elif device.law == CONSTANT_POWER:
         more, steeper = devices.constant_power(flow, device.head_scale)
     elif device.law == LOSS_CURVE:
-        more, steeper = devices.loss_curve(flow, pieces, device.deadband)
+        more, steeper = devices.loss_curve(flow, pieces, device.head_scale)
     elif device.law == K_BY_REYNOLDS:
         more, steeper = devices.k_by_reynolds(flow, pieces, reynolds_per_flow, device.head_scale)
     elif device.law == BREAKER:
-        loss, slope = devices.breaker(loss, slope, device.deadband)
+        loss, slope = devices.breaker(loss, slope, device.head_scale)
     elif device.law == FORCED_DROP and device.offset > 0.0 and loss <= device.offset:
         loss, slope = device.offset, 0.0  # EPANET's breaker: the same drop from start to end, whichever way the flow
     if device.kinetic != 0.0:
@@ -121,6 +122,12 @@ def _find_droop(laws: Laws, state: State, k: int, start: float, end: float) -> N
     device.droop_by_start, device.droop_by_end = per_drop * by_start, per_drop * by_end
 
 
+@inlined
+def friction_in(laws: Laws, state: State, k: int) -> float:
+    """The part of a conduit's loss that is zero at rest."""
+    return state.loss[k] - laws.devices[k].offset - (laws.buoyancy[k] if k < laws.buoyancy.size else 0.0)
+
+
 @kernel
 def evaluate(laws: Laws, incidence: Incidence, state: State, only: int, tangents: bool) -> None:
     """Fill in the loss and slope of every branch, or of the branch `only` if that is not negative."""
@@ -134,10 +141,15 @@ def evaluate(laws: Laws, incidence: Incidence, state: State, only: int, tangents
     for i in range(laws.special.size if only < 0 else 1):
         k = int(laws.special[i]) if only < 0 else only
         state.by_start[k] = state.by_end[k] = 1.0
-        if laws.devices[k].law != CONDUIT or laws.devices[k].kinetic != 0.0 or laws.devices[k].valve_resistance > 0.0:
+        device, reynolds_per_flow = laws.devices[k], laws.conduits.reynolds_per_flow[k]
+        if device.shear_per_flow > 0.0:
+            state.loss[k], state.slope[k], reynolds_per_flow = sheared_loss(
+                laws.conduits, k, device.shear_per_flow, laws.rheology, laws.method, state.flow[k]
+            )
+        if device.law != CONDUIT or device.kinetic != 0.0 or device.valve_resistance > 0.0:
             state.loss[k], state.slope[k] = device_law(
-                laws.devices[k], laws.pieces, state.flow[k], state.loss[k], state.slope[k],
-                laws.conduits.reynolds_per_flow[k], laws.method.laminar_to,
+                device, laws.pieces, state.flow[k], state.loss[k], state.slope[k], reynolds_per_flow,
+                laws.method.laminar_to,
             )  # fmt: skip
     if laws.tees.size:
         add_tee_losses(laws.tees, laws.gravity, state.flow, state.loss, state.slope, only, tangents)

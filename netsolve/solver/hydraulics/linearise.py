@@ -6,7 +6,7 @@ from netsolve.compiled import Floats, inlined, inner
 from netsolve.elements.arrays import AT_LOWER, COMPRESSOR, CONSTANT_POWER, HOLDING, OPEN, PUMP_CURVE, Row
 from netsolve.physics.tee_legs import EVERY, STEEP
 from netsolve.solver.arrays import Incidence, Laws, State
-from netsolve.solver.hydraulics.laws import evaluate
+from netsolve.solver.hydraulics.laws import evaluate, friction_in
 from netsolve.solver.hydraulics.states import equation
 from netsolve.solver.linear.ordering import Factors, Pattern
 from netsolve.solver.linear.reductions import largest_size
@@ -18,6 +18,7 @@ POWER_CHORD_RANGE = 30.0  # a constant-power pump's chord stays within this fact
 LEAST_LIFT = 1e-9  # m
 FIRST_DROP = 1.0  # m, that a lossless flow controller is at first taken to lose at its setting
 CONTROLLER_DAMPING = 0.1
+NEARLY_THERE = 1e-3  # of a loss: a smaller error is left to the tangent
 ROUNDING = 5e-16
 
 
@@ -51,6 +52,16 @@ def _power_chord(flow: float, slope: float, lift: float) -> float:
     return min(max(flow / max(lift, LEAST_LIFT), tangent / POWER_CHORD_RANGE), tangent * POWER_CHORD_RANGE)
 
 
+@inner
+def _thinning_chord(flow: float, loss: float, slope: float, error: float, typical_flow: float) -> float:
+    """The conductance of a loss that flattens as the flow rises. Its tangent would creep up, or swing through zero."""
+    secant, growth = loss / flow, error / loss
+    if growth < NEARLY_THERE:
+        return 1.0 / (slope + (secant - slope) * min(max(-growth, 0.0), 1.0))
+    reach = min(secant / slope * math.log(1.0 + growth), math.log(1.0 + typical_flow / abs(flow)))
+    return max((math.exp(reach) - 1.0) * flow / error, 1.0 / slope)
+
+
 @inlined
 def _follows_fall(device: Row, flow: float, falls: int) -> bool:
     """A boundary's velocity head can outweigh its pipe's loss, and a humped curve rises before it falls."""
@@ -76,10 +87,13 @@ def linearise(
     negative = rising_pumps = 0
     for k in laws.special:
         device, mode = laws.devices[k], int(state.mode[k])
+        friction = friction_in(laws, state, k)
         if mode == HOLDING:
             conductance[k] = 1.0 / max(device.droop_slope, floor)
         elif device.law == CONSTANT_POWER and not starting and flow[k] > 0.0:
             conductance[k] = _power_chord(flow[k], slope[k], -(error[k] + state.loss[k]))
+        elif device.shear_per_flow > 0.0 and mode < AT_LOWER and 0.0 < slope[k] * flow[k] ** 2 < friction * flow[k]:
+            conductance[k] = _thinning_chord(flow[k], friction, slope[k], error[k], typical_flow[k])
         elif slope[k] < -floor and mode < AT_LOWER and _follows_fall(device, flow[k], falls):
             conductance[k] = 1.0 / slope[k]
             negative += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netsolve.compiled import Flags, Floats, Indices
-from netsolve.elements.arrays import AT_LOWER, AT_UPPER, BACKWARD, OPEN
+from netsolve.elements.arrays import AT_LOWER, AT_UPPER, BACKWARD, OPEN, STUCK
 from netsolve.solver.system.system import System
 
 GROUND = -1  # all fixed heads as one node, so that a path between two of them is a loop like any other
@@ -55,9 +55,8 @@ def spanning_tree(system: System, resistance: Floats) -> Tree | None:
     )
     graph.add_edges_from((a, b, k, {"weight": weight}) for a, b, k, weight, free in edges if free)
     while part := next((part for part in nx.connected_components(graph) if GROUND not in part), None):
-        if (k := _reopened(system, list(part))) is None:
+        if (k := _reopen(system, list(part))) is None:
             return None
-        state.mode[k] = OPEN
         graph.add_edge(int(start[k]), int(end[k]), k, weight=resistance[k])
 
     spanning = nx.minimum_spanning_tree(graph)
@@ -75,20 +74,21 @@ def spanning_tree(system: System, resistance: Floats) -> Tree | None:
     return Tree(np.array(order, dtype=np.int64), branch, parent)
 
 
-def _reopened(system: System, part: list[int]) -> int | None:
-    """The branch at a limit that would open first, as a part with no fixed head sinks for want of flow or rises."""
-    incidence, state = system.incidence, system.state
+def _reopen(system: System, part: list[int]) -> int | None:
+    """Open the branch at a limit that would go first, as a part with no fixed head sinks for want of flow or rises."""
+    incidence, state, deadband = system.incidence, system.state, system.laws.devices["deadband"]
     inside = np.zeros(incidence.demand.size, dtype=int)
     inside[part] = 1
-    may_grow = np.select([state.mode == AT_LOWER, state.mode == AT_UPPER], [1, -1], 0) * (
-        system.operation.lower < system.operation.upper
-    )
-    feeds = (inside[incidence.end] - inside[incidence.start]) * may_grow
-    drive = may_grow * (state.potential[incidence.start] - state.potential[incidence.end] - state.loss)
+    inward = inside[incidence.end] - inside[incidence.start]
+    drive = state.potential[incidence.start] - state.potential[incidence.end] - state.loss
     surplus = _surplus(system, ~_flows_freely(system))[part].sum()
     for wanted in (1, -1) if abs(surplus) < 1e-12 else (-np.sign(surplus),):
-        if (able := np.flatnonzero(feeds == wanted)).size:
-            return int(able[np.argmax(drive[able])])
+        ways = [state.mode == AT_LOWER, state.mode == AT_UPPER, state.mode == STUCK], [1, -1, inward * wanted]
+        may_grow = np.select(*ways, 0) * (system.operation.lower < system.operation.upper)
+        if (able := np.flatnonzero(inward * may_grow == wanted)).size:
+            k = int(able[np.argmax((may_grow * drive - deadband)[able])])
+            state.mode[k] = BACKWARD if may_grow[k] < 0 and deadband[k] else OPEN
+            return k
     return None
 
 

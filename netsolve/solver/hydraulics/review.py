@@ -9,6 +9,7 @@ from netsolve.elements.arrays import (
     AT_LOWER,
     AT_UPPER,
     BACKWARD,
+    CHOKED,
     EQUALISING,
     HEAD_TOLERANCE,
     HOLDING,
@@ -18,6 +19,7 @@ from netsolve.elements.arrays import (
 )
 from netsolve.solver.arrays import Incidence, Laws, State
 from netsolve.solver.hydraulics.floating import Floating, endless_rise, has_moved
+from netsolve.solver.hydraulics.laws import friction_in
 from netsolve.solver.hydraulics.states import (
     can_stick,
     equation,
@@ -108,6 +110,14 @@ def review_modes(
     return min(wrong, 1) if pick else wrong
 
 
+@inlined
+def _limit_within(laws: Laws, state: State, k: int, flow_slack: float) -> int:
+    """As `limit_at`. A liquid that has only just yielded takes a real head for a flow within the slack."""
+    device, sign = laws.devices[k], 1.0 if state.mode[k] <= CHOKED else -1.0
+    creeps = device.shear_per_flow > 0.0 and sign * friction_in(laws, state, k) > HEAD_GOAL
+    return limit_at(device, state.flow[k], 0.0 if creeps else flow_slack)
+
+
 @inner
 def stop_idle_branches(laws: Laws, state: State, flow_slack: float) -> int:
     """Put the branches whose flow is just at a limit into that limit's mode. Returns how many there were.
@@ -116,7 +126,7 @@ def stop_idle_branches(laws: Laws, state: State, flow_slack: float) -> int:
     """
     count = 0
     for k in laws.special:
-        limit = limit_at(laws.devices[k], state.flow[k], flow_slack)
+        limit = _limit_within(laws, state, k, flow_slack)
         if state.mode[k] < AT_LOWER and limit != OPEN:
             set_mode(laws, state, k, limit)
             count += 1
@@ -155,7 +165,7 @@ def settle(laws: Laws, state: State, flow_slack: float) -> bool:
     moved = False
     for k in laws.special:
         device, before = laws.devices[k], state.flow[k]
-        limit = STUCK if state.mode[k] == EQUALISING else limit_at(device, before, flow_slack)
+        limit = STUCK if state.mode[k] == EQUALISING else _limit_within(laws, state, k, flow_slack)
         state.flow[k] = flow_in_mode(device, limit, before)
         moved |= state.flow[k] != before or (before == 0.0 and device.deadband > 0.0)
     return moved

@@ -22,6 +22,7 @@ from netsolve.elements.registry import KINDS, LINKS, NODES
 from netsolve.elements.tees import TeeLegs, tee_legs
 from netsolve.fluids.medium import GasMedium, LocalFluid
 from netsolve.model.model import Model, Records
+from netsolve.physics.rheology import NEWTONIAN
 from netsolve.schema.records import Affects
 from netsolve.solver.arrays import ISOTHERMAL_GAS, LIQUID, Laws
 from netsolve.solver.system.loads import Loads
@@ -133,6 +134,7 @@ class Coefficients:
             tees=self.tees,
             formulation=ISOTHERMAL_GAS if gas else LIQUID,
             buoyancy=buoyancy,
+            rheology=medium.rheology.over(medium.viscosity) if medium.rheology else NEWTONIAN,
             ideal_speed_squared=gas.ideal_speed_squared if gas else 0.0,
             z=gas.gas.z if gas else branches.pieces,
         )

@@ -42,7 +42,8 @@ class Branch(NamedTuple):
         """An orifice's, at the design flow."""
         assert isinstance(self.link, Fitting)
         diameter, fluid = self.link.narrow_end, model.medium.everywhere(1)
-        reynolds = 4 * abs(self.flow) * fluid.mass_per_flow[0] / (math.pi * diameter * fluid.viscosity[0])
+        velocity = 4 * abs(self.flow) / (math.pi * diameter**2)
+        reynolds = fluid.mass_per_flow[0] * velocity * diameter / model.medium.viscosity_at(8 * velocity / diameter)
         return fittings.orifice_at(diameter, bore, reynolds)[0]
 
     def stand_in(self, model: Model) -> Valve:

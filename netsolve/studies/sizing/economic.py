@@ -2,20 +2,33 @@
 
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from netsolve.errors import InputError, SolveError
+from netsolve.fluids.medium import LiquidMedium
 from netsolve.network import Network, model_of
-from netsolve.physics.friction import friction_factor
+from netsolve.physics.friction import METHODS, friction_factor
+from netsolve.physics.rheology import darcy_factor
 from netsolve.schema.fields import Number, Ratio
 from netsolve.schema.quantities import Quantity
 from netsolve.studies.arguments import FLOW, argument, series_of
 
 MEASURES = {"diameter": "diameter", "velocity": "velocity"}
 POSITIVE = Number(above=0)
+
+
+def _friction(liquid: LiquidMedium, method: str, velocity: Any, diameter: Any, roughness: float) -> tuple[Any, Any]:
+    """The Reynolds number and Darcy's factor."""
+    shear = 8 * velocity / diameter
+    reynolds = liquid.density * velocity * diameter / np.vectorize(liquid.viscosity_at)(shear)
+    if not liquid.rheology:
+        return reynolds, friction_factor(reynolds, roughness / diameter, method)
+    factor = np.vectorize(partial(darcy_factor, liquid.rheology, METHODS[method]))
+    return reynolds, factor(shear, reynolds, roughness / diameter)[()]
 
 
 def economic_diameter(
@@ -60,8 +73,7 @@ def economic_diameter(
 
     def figures(diameter: Any) -> dict[str, Any]:
         velocity = rate / (math.pi / 4 * diameter**2)
-        reynolds = medium.density * velocity * diameter / medium.viscosity
-        f = friction_factor(reynolds, wall / diameter, model.options.friction)
+        reynolds, f = _friction(medium, model.options.friction, velocity, diameter, wall)
         owning, running = (
             capital * diameter**exponent,
             per_watt * rate * f * medium.density * velocity**2 / (2 * diameter),

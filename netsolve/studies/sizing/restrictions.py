@@ -78,7 +78,7 @@ def valve_figures(frames: Frames, k: int) -> dict[str, Any]:
 def orifice_figures(frames: Frames, k: int) -> dict[str, Any]:
     plate, figures, links = frames.layout.record(Fitting, k), _common(frames, k), frames.links
     assert plate.bore and plate.diameter
-    reynolds = abs(links.mass_flow[k]) * plate.diameter / (frames.layout.bores.area[k] * links.fluid.viscosity[k])
+    reynolds = links.reynolds[k]
     loss_coefficient, discharge, differential = fittings.orifice_at(plate.diameter, plate.bore, reynolds)
     return figures | {
         "diameter": plate.diameter,

@@ -39,8 +39,10 @@ class Response:
             unknowns[self.case.rows] = flow
         table = np.zeros(self.case.choices.bores.shape)
         for choice in choices.tolist():
-            losses = self.equations.evaluated(self.system, unknowns, self.case.laws_with(choice)).loss
-            table[:, choice] = (losses - self.state.loss)[self.case.rows]
+            laws = self.case.laws_with(choice)
+            losses = self.equations.evaluated(self.system, unknowns, laws).loss
+            to_yield = (laws.devices["deadband"] - self.system.laws.devices["deadband"]) * np.sign(self.flow)
+            table[:, choice] = (losses + to_yield - self.state.loss)[self.case.rows]
         return np.nan_to_num(table) * self.counts[:, None]
 
     @cached_property

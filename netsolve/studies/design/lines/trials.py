@@ -23,6 +23,7 @@ from netsolve.studies.design.lines.required import limits_for
 from netsolve.studies.steady import Steady
 
 BETWEEN = -1  # in place of a choice, for a bore that is not a real size
+BY_BORE = ["kinetic", "area", "shear_per_flow", "deadband"]  # the fields of a device that follow its bore
 CREEP = 1e-3  # of a pipe's typical flow: at which a still pipe's capacity is judged
 
 
@@ -93,16 +94,16 @@ class Case:
             self._install(Sizes.of(self.choices, np.minimum(choice, self.choices.largest)))
             system = self.steady.system
             system.refresh()
-            by_bore = system.laws.devices[["kinetic", "area"]][self.rows]
+            by_bore = system.laws.devices[BY_BORE][self.rows]
             found.append((system.coefficients.shared_layout(), Conduits(*np.array(system.laws.conduits)), by_bore))
         return found
 
     def laws_with(self, choice: int) -> Laws:
         """The present ones, with every pipe at this choice."""
         laws, (_, walls, by_bore) = self.steady.system.laws, self.alike[choice]
-        if by_bore["kinetic"].any() or by_bore["area"].any():
+        if any(by_bore[field].any() for field in BY_BORE):
             laws = laws._replace(devices=laws.devices.copy())
-            laws.devices[["kinetic", "area"]][self.rows] = by_bore
+            laws.devices[BY_BORE][self.rows] = by_bore
         return laws._replace(conduits=walls)
 
     def margins(self, frames: Frames) -> Floats:
