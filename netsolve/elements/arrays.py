@@ -71,3 +71,18 @@ DEVICE = np.dtype(
 )
 # The legs are the two of the run, then the branch. `inward` is 1 where positive flow enters the tee, else −1.
 TEE = np.dtype([("leg", "i8", 3), ("inward", "f8", 3), ("area", "f8", 3)], align=True)
+# The heat that passes a link's wall. Resistances are in K/W, for the whole link.
+EXCHANGE = np.dtype(
+    [
+        ("source", "f8"),  # W, whatever the temperature
+        ("passes_heat", "?"),  # to or from `ambient`, through the resistance and the films that follow
+        ("ambient", "f8"),
+        ("resistance", "f8"),
+        ("inner_area", "f8"),  # with a film to work out; else 0
+        ("outer_area", "f8"),  # likewise, in air
+        ("outer_diameter", "f8"),
+        ("wind", "f8"),
+        ("emissivity", "f8"),
+    ],
+    align=True,
+)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from netsolve.compiled import Floats
-from netsolve.elements.arrays import DEVICE, OPEN
+from netsolve.elements.arrays import DEVICE, EXCHANGE, OPEN
 from netsolve.physics.conduits import Conduits
 
 USUAL_VELOCITY = 0.3  # m/s; only the first iteration depends on it
@@ -18,6 +18,8 @@ class Branches:
         self.conduits = Conduits(*np.zeros((len(Conduits._fields), count)))
         self.devices = np.zeros(count, dtype=DEVICE)
         self.has_device = np.zeros(count, dtype=bool)
+        self.exchanges = np.zeros(count, dtype=EXCHANGE)
+        self.has_heat_keys = np.zeros(count, dtype=bool)
         self.lossless = np.zeros(count, dtype=bool)  # when wide open
         self.lower, self.upper = np.full(count, -math.inf), np.full(count, math.inf)
         self.typical_flow = np.full(count, USUAL_FLOW)
@@ -30,8 +32,8 @@ class Branches:
         """Make these branches plain, lossless and open in both directions."""
         for column in self.conduits:
             column[rows] = 0.0
-        self.devices[rows], self.first_mode[rows] = 0, OPEN
-        self.has_device[rows] = self.lossless[rows] = False
+        self.devices[rows], self.exchanges[rows], self.first_mode[rows] = 0, 0, OPEN
+        self.has_device[rows] = self.has_heat_keys[rows] = self.lossless[rows] = False
         self.lower[rows], self.upper[rows], self.typical_flow[rows] = -math.inf, math.inf, USUAL_FLOW
 
     def set_device(self, k: Any, pieces: Floats | None = None, **fields: Any) -> None:
@@ -40,6 +42,11 @@ class Branches:
         for name, value in fields.items():
             self.devices[name][k] = value
         self.has_device[k] = True
+
+    def set_exchange(self, k: Any, **fields: Any) -> None:
+        for name, value in fields.items():
+            self.exchanges[name][k] = value
+        self.has_heat_keys[k] = True
 
     def _store(self, curve: Floats) -> tuple[int, int]:
         """Where a curve is among the pieces. Branches with the same curve share it."""

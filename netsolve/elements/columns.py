@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from netsolve.compiled import Floats
+from netsolve.compiled import Floats, Indices
 from netsolve.elements.arrays import HEAD_TOLERANCE
 from netsolve.elements.kind import CLOSED, OPEN, Link, Node
 from netsolve.elements.layout import Layout
 from netsolve.elements.outlets import CONSUMER, EMITTER, LEAK
-from netsolve.fluids.medium import Properties
+from netsolve.elements.reservoir import surface_pressure
+from netsolve.fluids.medium import Contents
 from netsolve.physics.friction import TURBULENT_FROM, kinetic_factor
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from netsolve.solver.answer import Answer
 
 ATTRIBUTES = {"from": "start", "to": "end"}
+WITH_HEAT = ("temperature", "temperature_from", "temperature_to", "heat")  # shown only where they are solved for
 
 
 class Columns:
@@ -30,6 +32,7 @@ class Columns:
     MEASURES: ClassVar[dict[str, str]]
     PRINTED: ClassVar[str]  # the columns that a terminal shows,
     REPORTED: ClassVar[str]  # and those that a report does
+    answer: Answer
 
     @property
     def names(self) -> list[str]:
@@ -39,10 +42,16 @@ class Columns:
         return getattr(self, ATTRIBUTES.get(name, name))
 
     def printed(self, shown: Display) -> list[str]:
-        return self.PRINTED.split()
+        return self.existing(self.PRINTED.split())
 
     def reported(self) -> list[str]:
-        return self.REPORTED.split()
+        return self.existing(self.REPORTED.split())
+
+    def existing(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if self.answer.temperatures or name not in WITH_HEAT]
+
+    def _stated_temperature(self) -> Floats:
+        return np.full(len(self.names), self.answer.layout.model.fluid.temperature or np.nan)
 
     @classmethod
     def lacking(cls) -> list[str]:
@@ -63,9 +72,9 @@ def velocity_head(layout: Layout, velocity: Any, reynolds: Any) -> Any:
 class Nodes(Columns):
     MEASURES: ClassVar = {
         "kind": "", "elevation": "elevation", "head": "head", "pressure": "gauge", "demand": "flow",
-        "unmet_demand": "flow", "emitter_flow": "flow", "leakage": "flow",
+        "unmet_demand": "flow", "emitter_flow": "flow", "leakage": "flow", "temperature": "temperature",
     }  # fmt: skip
-    PRINTED = REPORTED = "kind elevation head pressure demand"
+    PRINTED = REPORTED = "kind elevation head pressure demand temperature"
 
     def __init__(self, answer: Answer) -> None:
         self.answer, self.layout = answer, answer.layout
@@ -136,7 +145,8 @@ class Nodes(Columns):
                         diameter = layout.bores.diameter[k] * (area / layout.bores.area[k]) ** 0.5
                         viscosity = layout.viscosity_at([k], self.answer.flow[[k]])
                         reynolds = velocity * diameter * layout.in_links.mass_per_flow[k] / viscosity
-                        head[node] += velocity_head(layout, velocity, reynolds)[0]
+                        heavier = 1.0 if layout.uniform else layout.relative_density[k]
+                        head[node] += heavier * velocity_head(layout, velocity, reynolds)[0]
         return head
 
     @cached_property
@@ -146,6 +156,19 @@ class Nodes(Columns):
     @cached_property
     def density(self) -> Floats:
         return self.layout.at_nodes.mass_per_flow
+
+    @cached_property
+    def temperature(self) -> Floats:
+        """NaN where it is cut off, unless its surroundings decide it."""
+        if not (found := self.answer.temperatures):
+            return self._stated_temperature()
+        return np.where(self.answer.isolated & found.stagnant, np.nan, found.at_nodes)
+
+    def surface(self, i: int) -> float:
+        """The height of the liquid in a vessel."""
+        layout = self.layout
+        at_floor = layout.medium.potential(self.elevation[i], surface_pressure(layout, i))
+        return float(self.elevation[i] + (self.head[i] - at_floor) * layout.medium.liquid.density / self.density[i])
 
     def _outflow(self, kind: int) -> Floats:
         outlets, flow = self.answer.outlets, self.answer.flow[len(self.layout.links) :]
@@ -181,9 +204,10 @@ class Links(Columns):
     MEASURES: ClassVar = {
         "kind": "", "from": "", "to": "", "flow": "flow", "mass_flow": "mass_flow", "head_loss": "head",
         "pressure_drop": "pressure", "pressure_loss": "pressure", "status": "",
+        "temperature_from": "temperature", "temperature_to": "temperature", "heat": "heat",
     }  # fmt: skip
-    PRINTED = "kind flow head_loss pressure_loss status"
-    REPORTED = "kind from to flow head_loss pressure_loss status"
+    PRINTED = "kind flow head_loss pressure_loss temperature_from temperature_to heat status"
+    REPORTED = "kind from to flow head_loss pressure_loss temperature_from temperature_to heat status"
     RANKED_BY: ClassVar = ("pressure_loss", "greatest in loss")  # where only some rows are printed
 
     def __init__(self, nodes: Nodes, kind: type[Link] | None = None) -> None:
@@ -198,8 +222,8 @@ class Links(Columns):
         return self.layout.links[self.rows]
 
     @cached_property
-    def fluid(self) -> Properties:
-        return Properties(*(column[self.rows] for column in self.layout.in_links))
+    def fluid(self) -> Contents:
+        return Contents(*(column[self.rows] for column in self.layout.in_links))
 
     @cached_property
     def relative_density(self) -> Any:
@@ -238,7 +262,9 @@ class Links(Columns):
 
     @cached_property
     def head_loss(self) -> Floats:
-        return self.nodes.head[self.from_node] - self.nodes.head[self.to_node]
+        """In the liquid that enters it."""
+        drop = self.nodes.head[self.from_node] - self.nodes.head[self.to_node]
+        return drop if self.layout.uniform else (drop - self.fluid.buoyancy) / self.relative_density
 
     @cached_property
     def fall(self) -> Floats:
@@ -254,7 +280,25 @@ class Links(Columns):
 
     @cached_property
     def pressure_loss(self) -> Floats:
-        return self.medium.gauge(0.0, self.head_loss)
+        return self.medium.gauge(0.0, self.head_loss * self.relative_density)
+
+    def _temperature_at(self, nodes: Indices, side: str) -> Floats:
+        if not (found := self.answer.temperatures):
+            return self._stated_temperature()
+        return np.where(np.isnan(self.nodes.temperature[nodes]), np.nan, getattr(found, side)[self.rows])
+
+    @cached_property
+    def temperature_from(self) -> Floats:
+        return self._temperature_at(self.from_node, "at_start")
+
+    @cached_property
+    def temperature_to(self) -> Floats:
+        return self._temperature_at(self.to_node, "at_end")
+
+    @cached_property
+    def heat(self) -> Floats:
+        found = self.answer.temperatures
+        return found.heat[self.rows] if found else np.zeros(self.flow.size)
 
     @cached_property
     def mean_density(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from netsolve.elements.branches import USUAL_VELOCITY, Branches
 from netsolve.elements.layout import Bores, Layout
-from netsolve.fluids.medium import Properties
+from netsolve.fluids.medium import Contents
 from netsolve.physics import rheology
 from netsolve.physics.conduits import wall_coefficient
 
@@ -16,7 +16,7 @@ def head_per_k(layout: Layout, area: Any) -> Any:
     return layout.habits.minor_loss_factor / (2 * layout.medium.gravity * area**2)
 
 
-def write_conduits(layout: Layout, bores: Bores, fluid: Properties, branches: Branches, at: Any, formula: int) -> None:
+def write_conduits(layout: Layout, bores: Bores, fluid: Contents, branches: Branches, at: Any, formula: int) -> None:
     """`at` picks the same links from `bores`, `fluid` and `branches`."""
     conduits, gravity = branches.conduits, layout.medium.gravity
     diameter, area, roughness, fixed = bores.diameter[at], bores.area[at], bores.roughness[at], bores.fixed_friction[at]
@@ -26,13 +26,13 @@ def write_conduits(layout: Layout, bores: Bores, fluid: Properties, branches: Br
     wall = wall_coefficient(formula, length, diameter, area, np.where(follows_flow, roughness, 1.0), kinematic, gravity)
     fixed_loss = np.where(follows_flow, 0.0, fixed) * length / (diameter * 2 * gravity * area**2)
     reynolds_per_flow = diameter / (area * kinematic)
-    conduits.wall[at] = wall * follows_flow
+    conduits.wall[at] = wall * follows_flow * fluid.wall[at]
     conduits.reynolds_per_flow[at] = reynolds_per_flow
     conduits.relative_roughness[at] = roughness / diameter
     conduits.laminar[at] = bores.laminar[at]
-    conduits.forward[at] = bores.k_forward[at] * per_k + fixed_loss
-    conduits.reverse[at] = bores.k_reverse[at] * per_k + fixed_loss
-    conduits.linear[at] = bores.viscous[at] * per_k / reynolds_per_flow
+    conduits.forward[at] = (bores.k_forward[at] * per_k + fixed_loss) * fluid.square[at]
+    conduits.reverse[at] = (bores.k_reverse[at] * per_k + fixed_loss) * fluid.square[at]
+    conduits.linear[at] = bores.viscous[at] * per_k / reynolds_per_flow * fluid.linear[at]
     branches.typical_flow[at] = USUAL_VELOCITY * area
     if liquid := layout.medium.rheology:
         per_flow = rheology.shear_per_flow(diameter, area, bores.laminar[at])

@@ -8,14 +8,15 @@ from typing import TYPE_CHECKING, ClassVar
 from netsolve.elements.branches import Branches
 from netsolve.elements.curves import LossCurve
 from netsolve.elements.inp import USUAL_BORE, Draft, number
-from netsolve.elements.kind import Link, Symbol, pressure_mistakes
+from netsolve.elements.kind import HEAT_KEY, Link, Symbol, pressure_mistakes
 from netsolve.elements.layout import Layout
 from netsolve.elements.notices import Check, Notice, Subject
 from netsolve.fluids.fluid import GAS, LIQUID
 from netsolve.fluids.medium import GasMedium, Medium
 from netsolve.physics import sections
+from netsolve.schema.fields import Text
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.quantities import Amount, drop, gauge, rate
+from netsolve.schema.quantities import Amount, Quantity, drop, gauge, rate
 from netsolve.schema.records import key
 
 if TYPE_CHECKING:
@@ -46,11 +47,33 @@ class Equipment(Link):
         gauge("For a gas: the inlet pressure at which it does."), phase=GAS, by_fluid=True
     )
     curve: LossCurve | None = key(LossCurve.table, phase=LIQUID, by_fluid=True)
-    alternatives = ((("pressure_drop", "rated_flow"), ("curve",)),)
+    duty: float | None = key(Quantity("Heat into the fluid; negative cools.", measure="heat"), **HEAT_KEY)
+    outlet_temperature: float | None = key(
+        Quantity("Or: at which the fluid leaves.", measure="temperature", above=0), **HEAT_KEY
+    )
+    ua: float | None = key(Quantity("Or: U times the area.", measure="conductance", least=0), **HEAT_KEY)
+    utility_temperature: float | None = key(
+        Quantity("With `ua`: of steam, or whatever else keeps its temperature.", measure="temperature", above=0),
+        **HEAT_KEY,
+    )
+    other_side: str | None = key(Text("Or, with `ua`: the equipment in counterflow with it."), **HEAT_KEY)
+    alternatives = (
+        (("pressure_drop", "rated_flow"), ("curve",)),
+        (("duty",), ("outlet_temperature",), ("ua", "utility_temperature", "other_side")),
+        (("utility_temperature",), ("other_side",)),
+    )
 
     def check(self) -> None:
         if not self.curve:
             self.needs("Equipment without a curve", "pressure_drop", "rated_flow")
+        if self.utility_temperature or self.other_side is not None:
+            self.needs("An exchanger with a utility_temperature or an other_side", "ua")
+        elif self.ua is not None:
+            raise Mistake("ua needs what the heat goes to or comes from. Add utility_temperature or other_side.", "ua")
+
+    @property
+    def exchanges_heat(self) -> bool:
+        return not self.given.keys().isdisjoint(("duty", "outlet_temperature", "ua"))
 
     def mistakes(self, model: Model) -> Iterator[Mistake]:
         if model.is_gas and self.rated_pressure is None and not self.curve:
@@ -71,6 +94,10 @@ class Equipment(Link):
     def write_branch(self, layout: Layout, branches: Branches, k: int) -> None:
         """h = h_rated·(q/q_rated)². In a gas, ρ²·h is taken at the mean of the rated pressures."""
         medium = layout.medium_in(k)
+        if self.exchanges_heat:
+            branches.set_exchange(k, source=self.duty or 0.0)
+        if self.ua and self.utility_temperature:
+            branches.set_exchange(k, passes_heat=True, ambient=self.utility_temperature, resistance=1 / self.ua)
         if self.curve:
             return self.curve.write_branch(medium.liquid, branches, k)
         branches.typical_flow[k] = rated = medium.flow(self.rated_flow or 0.0)
@@ -84,6 +111,7 @@ class Equipment(Link):
 
     def to_inp(self, draft: Draft, name: str) -> None:
         draft.approximate("Equipment becomes a valve with the same loss", name)
+        draft.leave_out(name, self, "pressure_drop rated_flow curve")
         if self.curve:
             return draft.valve_row(name, self, USUAL_BORE, "GPV", self.curve.to_inp(draft, name), 0)
         velocity = draft.medium.flow(self.rated_flow or 0.0) / sections.circle(USUAL_BORE).area

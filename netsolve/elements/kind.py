@@ -16,7 +16,7 @@ from netsolve.physics.conduits import CHEZY_MANNING
 from netsolve.schema.compound import Named, Series
 from netsolve.schema.fields import Anything, Choice, Flag, Number, Text, Values
 from netsolve.schema.numerals import Mistake
-from netsolve.schema.quantities import Amount, height, number_of
+from netsolve.schema.quantities import Amount, Quantity, height, number_of
 from netsolve.schema.records import Affects, Record, key
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 OPEN, CLOSED, ACTIVE = "open", "closed", "active"
 OWN = "extra"  # the key that holds the columns of the user's own
 UNCHANGED = "unchanged"  # a status that a rule commands only to overrule others
+HEAT_KEY: dict[str, Any] = {"affects": Affects.COEFFICIENTS | Affects.HEAT, "phase": LIQUID}  # of a link
 USUAL_GAS_DENSITY = 30.0  # times the velocity that a liquid starts from, this gives a gas its first flux
 
 
@@ -117,6 +118,12 @@ class Node(Element):
     usually_affects = Affects.LOADS
 
     elevation: float = key(height("Height above the datum.", default=0.0), affects=Affects.LOADS | Affects.NEIGHBOURS)
+    temperature: float | None = key(
+        Quantity("Of what enters the network here, or of a tank's contents.", measure="temperature", above=0),
+        affects=Affects.LOADS | Affects.HEAT,
+        phase=LIQUID,
+        last=True,
+    )
     x: float | None = key(Number("Position in the drawing."), affects=Affects.NOTHING, last=True)
     y: float | None = key(Number("Position in the drawing."), affects=Affects.NOTHING, last=True)
 
@@ -206,6 +213,10 @@ class Link(Element):
         """Where a gas chokes first."""
         return min(self.end_areas() or [math.inf])
 
+    def dissipation(self, layout: Layout, k: int, flow: float, lost: float) -> float:
+        """J/kg that turn to heat in a link that `adds_head`, at a flow with which it loses `lost` J/kg."""
+        return lost
+
     @property
     def is_off(self) -> bool:
         return self.status == CLOSED
@@ -224,8 +235,8 @@ class Link(Element):
         """Whether it follows a setting that needs no regulating."""
         return False
 
-    def duty(self) -> tuple[object, ...]:
-        """What of it a command can change, such that equal duties behave alike."""
+    def behaviour(self) -> tuple[object, ...]:
+        """What of it a command can change, such that links with equal ones behave alike."""
         if self.is_off:
             return (CLOSED,)
         return self.status, *[getattr(self, name) for name in self.switchable]

@@ -11,7 +11,7 @@ import numpy as np
 
 from netsolve.compiled import Flags, Floats, Indices
 from netsolve.elements.kind import Element, Link, Node
-from netsolve.fluids.medium import LiquidMedium, Medium, Properties
+from netsolve.fluids.medium import Contents, LiquidMedium, Medium, Properties
 from netsolve.physics.rheology import shear_per_flow
 from netsolve.schema.conventions import Conventions
 
@@ -56,7 +56,7 @@ class Layout:
     elevation: Floats
     bores: Bores
     at_nodes: Properties
-    in_links: Properties
+    in_links: Contents
     uniform: bool  # the fluid is everywhere as `medium` has it
     vents: list[int]  # the nodes that draw air rather than fall below the atmosphere's pressure
 
@@ -120,10 +120,17 @@ class Layout:
         return 1.0 if self.uniform else self.in_links.mass_per_flow / self.medium.liquid.density
 
     def liquid_in(self, k: Number) -> LiquidMedium:
-        """As it is in one link."""
+        """As it enters one link."""
+        return self._liquid(self.in_links, k)
+
+    def liquid_at(self, i: Number) -> LiquidMedium:
+        """As it is at one node."""
+        return self._liquid(self.at_nodes, i)
+
+    def _liquid(self, columns: Properties | Contents, k: Number) -> LiquidMedium:
         if self.uniform:
             return self.medium.liquid
-        density, viscosity, vapour_pressure = (float(column[k]) for column in self.in_links)
+        density, viscosity, vapour_pressure = (float(column[k]) for column in columns[:3])
         return replace(self.medium.liquid, density=density, viscosity=viscosity, vapour_pressure=vapour_pressure)
 
     def viscosity_at(self, rows: Any, flow: Floats) -> Floats:

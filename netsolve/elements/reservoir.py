@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from netsolve.elements.inp import Draft
 from netsolve.elements.kind import Node, Symbol, pressure_mistakes
+from netsolve.elements.layout import Layout, Number
 from netsolve.fluids.fluid import LIQUID
 from netsolve.fluids.medium import Medium
 from netsolve.schema.fields import Text
@@ -29,6 +30,14 @@ class Source(Node):
 
     def load(self, medium: Medium) -> float:
         return medium.potential(self.elevation, self.pressure)
+
+
+def surface_pressure(layout: Layout, i: Number) -> float:
+    """Gauge. A saturated vessel has that of its own temperature."""
+    pressure = layout.record(Source, i).pressure
+    if pressure == SATURATED:
+        return float(layout.at_nodes.vapour_pressure[i]) - layout.medium.atmosphere
+    return layout.medium.pressure(pressure)
 
 
 class Reservoir(Source):

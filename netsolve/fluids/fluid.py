@@ -1,6 +1,7 @@
 """The fluid as a network file gives it."""
 
 from netsolve.fluids.names import basis_of
+from netsolve.fluids.table import PropertyTable
 from netsolve.fluids.trade_scales import LEAST_API, MOST_API, Density, Gravity, Viscosity, density_from_api
 from netsolve.physics.constants import WATER_DENSITY
 from netsolve.schema.fields import Choice, Number, Ratio, Text
@@ -9,6 +10,7 @@ from netsolve.schema.quantities import Amount, Quantity, VesselPressure
 from netsolve.schema.records import Affects, Record, key
 
 LIQUID, GAS = "liquid", "gas"
+THERMAL = ("heat_capacity", "conductivity", "freezing_point", "table")
 RHEOLOGY = ("consistency", "flow_index", "plastic_viscosity", "yield_stress")
 
 
@@ -17,7 +19,9 @@ class Fluid(Record):
 
     name: str | None = key(Text("See `netsolve list fluids`."))
     phase: str = key(Choice("A gas is isothermal.", LIQUID, words=(LIQUID, GAS)))
-    temperature: float | None = key(Quantity("Of a named fluid or a gas.", measure="temperature", above=0))
+    temperature: float | None = key(
+        Quantity("Of a named fluid, a table or a gas, and of sources that give none.", measure="temperature", above=0)
+    )
     pressure: Amount = key(
         VesselPressure(
             "At which a named fluid's properties are taken. Without it, a liquid that would boil is saturated.", 0.0
@@ -42,6 +46,10 @@ class Fluid(Record):
     critical_pressure: float | None = key(
         Quantity("For choking in valves.", measure="pressure", datum="absolute", above=0)
     )
+    heat_capacity: float | None = key(Quantity("Of a liquid, for heat.", measure="heat_capacity", above=0))
+    conductivity: float | None = key(Quantity("For the film inside a pipe.", measure="conductivity", above=0))
+    freezing_point: float | None = key(Quantity("Or pour point: warn below it.", measure="temperature", above=0))
+    tabled: PropertyTable | None = key(PropertyTable.table, spelled="table")
     molar_mass: float | None = key(
         Quantity("Of a gas, or of a liquid with flows in moles.", measure="molar_mass", least=1e-3, most=1)
     )
@@ -80,20 +88,32 @@ class Fluid(Record):
         elif self.yield_stress is not None:
             raise Mistake("yield_stress needs plastic_viscosity, or consistency and flow_index.", "yield_stress")
 
+    def _check_table(self, table: PropertyTable) -> None:
+        self.needs("A fluid with a table", "temperature")
+        for name in table.given.keys() - {"temperature"}:
+            self.refuses(f"a fluid whose table has its {name}", name, *self.table.rivals.get(name, ()))
+        if not table.temperature[0] - 1e-9 <= (self.temperature or 0.0) <= table.temperature[-1] + 1e-9:
+            raise Mistake("temperature is outside the table. Change it, or add a row.", "temperature")
+
     def check(self) -> None:
         if self.phase == GAS:
+            self.refuses("a gas", *THERMAL)
             self.refuses("a gas", "density", "vapour_pressure", "critical_pressure", "concentration", *RHEOLOGY)
             self.refuses("a gas, which takes molar_mass", "specific_gravity", "api_gravity")
             self.needs("A gas", "temperature", *(("molar_mass", "viscosity") if self.name is None else ()))
             return
         self.refuses('a fluid without phase = "gas"', "z", "heat_capacity_ratio")
         self._check_rheology()
-        if self.name is None and not self.stated_density:
+        if self.tabled:
+            self._check_table(self.tabled)
+        listed = self.tabled.given if self.tabled else {}
+        has_density = self.stated_density or "density" in listed
+        if self.name is None and not has_density:
             self.refuses('a fluid with neither a density nor phase = "gas"', "molar_mass")
         if self.name is not None:
             self.needs("A named fluid", "temperature")
         else:
-            needed = ["density"] * (not self.stated_density) + ["viscosity"] * self.is_newtonian
+            needed = ["density"] * (not has_density) + ["viscosity"] * (self.is_newtonian and "viscosity" not in listed)
             self.needs("A fluid without a name", *needed)
             self.refuses("a fluid without a name", "concentration")
 

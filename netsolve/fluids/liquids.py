@@ -5,7 +5,8 @@ A state that does not exist raises ValueError, with the cause and the remedy.
 """
 
 import math
-from functools import cache, lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache, partial
 from typing import Any, NamedTuple
 
 from netsolve.errors import suggestion
@@ -44,6 +45,14 @@ STRONGEST_COOLPROP_GLYCEROL = 0.6
 ANY_PRESSURE = 1e5  # for asking CoolProp what does not depend on the pressure
 
 
+class Thermal(NamedTuple):
+    """In J/kg/K, W/m/K and K."""
+
+    heat_capacity: float = math.nan
+    conductivity: float = math.nan
+    freezing_point: float = math.nan
+
+
 class Liquid(NamedTuple):
     """In kg/m³, Pa·s, Pa and kg/mol. A property that is not known is NaN."""
 
@@ -52,6 +61,7 @@ class Liquid(NamedTuple):
     vapour_pressure: float
     critical_pressure: float
     molar_mass: float = math.nan
+    thermal: Callable[[], Thermal] = Thermal  # most networks never ask
 
 
 def state_text(temperature: float, pressure: float) -> str:
@@ -68,6 +78,12 @@ def liquid(name: str, temperature: float, pressure: float, concentration: float 
 def saturation_pressure(name: str, temperature: float, concentration: float | None = None) -> float:
     """A named liquid's vapour pressure, or NaN if it is not known. `liquid` accepts that very pressure."""
     return _liquid(name, temperature, None, concentration).vapour_pressure
+
+
+def kept_liquid(name: str, temperature: float, pressure: float, concentration: float | None) -> Liquid:
+    """As `liquid`, or at its vapour pressure if that is higher."""
+    saturated = _liquid(name, temperature, None, concentration)
+    return saturated if saturated.vapour_pressure >= pressure else _liquid(name, temperature, pressure, concentration)
 
 
 def _liquid(name: str, temperature: float, pressure: float | None, concentration: float | None) -> Liquid:
@@ -183,7 +199,21 @@ def _water(temperature: float, pressure: float | None) -> Liquid:
     if pressure > WATER_HIGHEST_PRESSURE:
         raise ValueError("IAPWS has no data above 10 000 bar. Check the pressure.")
     density = iapws95_rho(temperature, pressure)
-    return Liquid(density, mu_IAPWS(temperature, density), vapour_pressure, WATER_CRITICAL_PRESSURE, WATER_MOLAR_MASS)
+    viscosity, thermal = mu_IAPWS(temperature, density), partial(_thermal_of_water, temperature, pressure, density)
+    return Liquid(density, viscosity, vapour_pressure, WATER_CRITICAL_PRESSURE, WATER_MOLAR_MASS, thermal)
+
+
+def _thermal_of_water(temperature: float, pressure: float, density: float) -> Thermal:
+    from chemicals.iapws import iapws95_properties
+    from chemicals.thermal_conductivity import k_IAPWS
+
+    return Thermal(iapws95_properties(temperature, pressure)[5], k_IAPWS(temperature, density), 273.15)
+
+
+def _thermal_by_coolprop(fluid: str, given: str, temperature: float, pressure: float, freezing: float) -> Thermal:
+    """Where it has no fit, it may answer 0."""
+    found = (optional_property(code, given, temperature, "P", pressure, fluid) or math.nan for code in "CL")
+    return Thermal(next(found), next(found), freezing if 0 < freezing < math.inf else math.nan)
 
 
 def _glycerol(temperature: float, pressure: float | None, fraction: float) -> Liquid:
@@ -237,11 +267,14 @@ def optional_property(*query: Any) -> float:
 
 def _pure(name: str, temperature: float, pressure: float | None) -> Liquid:
     """CoolProp's equation of state and viscosity model, from the fluid's lowest temperature to its critical one."""
-    _require_between(name, temperature, optional_property("Tmin", name), optional_property("Tcrit", name))
+    freezing = optional_property("Tmin", name)
+    _require_between(name, temperature, freezing, optional_property("Tcrit", name))
     vapour_pressure = optional_property("P", "T", temperature, "Q", 0, name)
     pressure = _liquid_pressure(name, temperature, pressure, vapour_pressure)
     density, viscosity = (optional_property(code, "T|liquid", temperature, "P", pressure, name) for code in "DV")
-    return Liquid(density, viscosity, vapour_pressure, optional_property("pcrit", name), optional_property("M", name))
+    critical, molar_mass = optional_property("pcrit", name), optional_property("M", name)
+    thermal = partial(_thermal_by_coolprop, name, "T|liquid", temperature, pressure, freezing)
+    return Liquid(density, viscosity, vapour_pressure, critical, molar_mass, thermal)
 
 
 def _incompressible(name: str, code: str, temperature: float, pressure: float | None) -> Liquid:
@@ -265,7 +298,9 @@ def _incompressible(name: str, code: str, temperature: float, pressure: float | 
             "Give density and viscosity in place of the name."
         ) from None
     viscosity = optional_property("V", "T", temperature, "P", pressure, fluid)
-    return Liquid(density, viscosity if _is_sound(code, viscosity) else math.nan, vapour_pressure, math.nan)
+    viscosity = viscosity if _is_sound(code, viscosity) else math.nan
+    thermal = partial(_thermal_by_coolprop, fluid, "T", temperature, pressure, freezing)
+    return Liquid(density, viscosity, vapour_pressure, math.nan, thermal=thermal)
 
 
 def _is_sound(code: str, viscosity: float) -> bool:

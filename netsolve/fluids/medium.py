@@ -39,9 +39,20 @@ class Properties(NamedTuple):
     vapour_pressure: Floats  # absolute; NaN if there is none
 
 
-class LocalFluid(NamedTuple):
-    at_nodes: Properties
-    in_links: Properties
+class Contents(NamedTuple):
+    """The fluid in each link: as it enters, and what its changes along the way do to the link's law."""
+
+    mass_per_flow: Floats
+    viscosity: Floats
+    vapour_pressure: Floats
+    buoyancy: Floats  # the head by which its column outweighs one of the stated liquid
+    wall: Floats  # factors on the terms of `Conduits`
+    square: Floats
+    linear: Floats
+
+    @classmethod
+    def unchanging(cls, entering: Properties) -> "Contents":
+        return cls(*entering, *_alike(entering.viscosity.size, 0.0, 1.0, 1.0, 1.0))
 
 
 @dataclass(frozen=True)
@@ -88,8 +99,8 @@ class Medium(ABC):
         return isinstance(self, LiquidMedium) and self.kinematic_viscosity > THICKEST_WATER
 
 
-def _alike(count: int, *values: float) -> Properties:
-    return Properties(*np.broadcast_to(np.array(values)[:, None], (len(values), count)))
+def _alike(count: int, *values: float) -> Floats:
+    return np.broadcast_to(np.array(values)[:, None], (len(values), count))
 
 
 @dataclass(frozen=True)
@@ -109,7 +120,7 @@ class LiquidMedium(Medium):
         return self.viscosity / self.density
 
     def everywhere(self, count: int) -> Properties:
-        return _alike(count, self.density, self.viscosity, self.vapour_pressure)
+        return Properties(*_alike(count, self.density, self.viscosity, self.vapour_pressure))
 
     def flow(self, value: Amount) -> float:
         if not isinstance(value, Relative):
@@ -173,7 +184,7 @@ class GasMedium(Medium):
         return self.gas.molar_mass if kind == "molar_flow" else self.reference_density(kind)
 
     def everywhere(self, count: int) -> Properties:
-        return _alike(count, 1.0, self.viscosity, math.nan)
+        return Properties(*_alike(count, 1.0, self.viscosity, math.nan))
 
     def flow(self, value: Amount) -> float:
         return value.number * self.mass_of(value.kind) if isinstance(value, Relative) else value
@@ -190,7 +201,7 @@ def _gas_medium(fluid: Fluid, gravity: float, atmosphere: float) -> GasMedium:
     gas = Gas(math.nan, math.nan, 1.4, straight([0.0], [1.0]), math.inf)
     if fluid.name is not None:
         try:
-            gas = named_gas(fluid.name, fluid.temperature, _stated_pressure(fluid, atmosphere))
+            gas = named_gas(fluid.name, fluid.temperature, stated_pressure(fluid, atmosphere))
         except ValueError as error:
             raise Mistake(str(error), "name") from None
     gas = gas._replace(**{key: value for key, value in fluid.given.items() if key in OVERRIDES_OF_GAS})
@@ -201,7 +212,7 @@ def _gas_medium(fluid: Fluid, gravity: float, atmosphere: float) -> GasMedium:
     return GasMedium(gas.viscosity, gravity, atmosphere, gas, fluid.temperature)
 
 
-def _stated_pressure(fluid: Fluid, atmosphere: float) -> float:
+def stated_pressure(fluid: Fluid, atmosphere: float) -> float:
     """Absolute."""
     stated = 0.0 if fluid.pressure == SATURATED else fluid.pressure
     return stated.number if isinstance(stated, Relative) else stated + atmosphere
@@ -210,7 +221,7 @@ def _stated_pressure(fluid: Fluid, atmosphere: float) -> float:
 def named_liquid(fluid: Fluid, atmosphere: float) -> liquids.Liquid:
     """The properties that its name gives, before any are overridden."""
     assert fluid.name is not None and fluid.temperature
-    name, absolute = fluid.name, _stated_pressure(fluid, atmosphere)
+    name, absolute = fluid.name, stated_pressure(fluid, atmosphere)
     # Whoever writes "steam" means the gas, and must not get water in silence.
     if fluid.pressure == SATURATED or ("pressure" not in fluid.given and names.plain(name) != "steam"):
         boiling = liquids.saturation_pressure(name, fluid.temperature, fluid.concentration)
@@ -232,10 +243,13 @@ def _liquid_medium(fluid: Fluid, gravity: float, atmosphere: float) -> LiquidMed
             known = named_liquid(fluid, atmosphere)
         except ValueError as error:
             raise Mistake(str(error), "temperature" if "not liquid" in str(error) else "name") from None
+    stated = known._asdict() | dict(fluid.given) | {"density": fluid.stated_density or known.density}
+    if fluid.tabled:
+        listed = fluid.tabled.at(np.array([fluid.temperature]), np.array([stated["density"]]))
+        stated |= {key: float(values[0]) for key, values in listed.items()}
     density, viscosity, vapour, critical, molar_mass = (
-        fluid.given.get(key, value) for key, value in known._asdict().items()
+        stated[key] for key in ("density", "viscosity", "vapour_pressure", "critical_pressure", "molar_mass")
     )
-    density = fluid.stated_density or density
     if isinstance(viscosity, Relative):
         viscosity = viscosity.number * density
     if rheology := _rheology(fluid, density):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from netsolve.elements.kind import Entry
 from netsolve.elements.outlets import PressureDriven
-from netsolve.elements.pipe import keys
+from netsolve.elements.pipe import heat, keys
 from netsolve.fluids.fluid import LIQUID
 from netsolve.fluids.medium import Medium
 from netsolve.physics import atmosphere, fittings
@@ -59,6 +59,10 @@ class Options(Entry):
     max_velocity: float | None = key(keys.max_velocity("any pipe"))
     max_gradient: Amount | None = key(keys.max_gradient("any pipe"))
     design_pressure: Amount | None = key(keys.design_pressure("any pipe"))
+    ambient: float = key(heat.ambient(293.15), phase=LIQUID)
+    outside_coefficient: float | None = key(heat.outside_coefficient(), phase=LIQUID)
+    wind: float = key(heat.wind(0.0), phase=LIQUID)
+    emissivity: float = key(heat.emissivity(0.8), phase=LIQUID)
     min_bep_fraction: float = key(Ratio("Warn of a pump below this share of its best flow.", 0.7, least=0, most=1))
     max_bep_fraction: float = key(Ratio("Warn of a pump above this share of its best flow.", 1.2, least=1, most=10))
     min_npsh_margin: float = key(Quantity("Warn of a pump with less NPSH to spare.", 0.5, measure="head", least=0))

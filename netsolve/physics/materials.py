@@ -41,6 +41,12 @@ SYNONYMS = {
     "asbestos cement": ("fibre cement", "fiber cement"),
     "frp": ("grp", "gre", "fibreglass", "fiberglass"),
 }  # fmt: skip
+# Round figures in W/m/K, by material or by family of sizes. Only a wall that is no metal matters much.
+WALL_CONDUCTIVITIES = {
+    "steel": 50.0, "stainless": 16.0, "sanitary tube": 16.0, "copper": 380.0, "PE": 0.4, "pvc": 0.19, "PVC": 0.19,
+    "ABS": 0.19, "frp": 0.3, "concrete, smooth": 1.4, "concrete, rough": 1.4, "asbestos cement": 0.5,
+}  # fmt: skip
+POLYETHYLENE = re.compile(r"(?i)\b([hml]d)?pe\d*\b|polyethylene")
 SPELLINGS = {name: name for name in MATERIALS} | {other: name for name in SYNONYMS for other in SYNONYMS[name]}
 
 # For `netsolve list materials`: some of what the patterns below read.
@@ -167,3 +173,15 @@ def _material_of(meanings: set[str]) -> str | None:
 def roughness_of(material: str) -> float:
     """ε in m: the middle of the range, by any spelling. docs/catalogues.md says where the ranges come from."""
     return sum(MATERIALS[material_named(material) or material]) / 2000
+
+
+def conductivity_of(material: str, family: str) -> float:
+    """Of a wall, in W/m/K: by its material, or else by the family of its standard size, or else steel's."""
+    name = material_named(material) or ""
+    if name == "pvc" and POLYETHYLENE.search(material):
+        return WALL_CONDUCTIVITIES["PE"]
+    if name == "commercial steel" and (
+        _meanings(material) & {"alloy", "alloy tube"} or "stainless" in material.lower()
+    ):
+        return WALL_CONDUCTIVITIES["stainless"]
+    return WALL_CONDUCTIVITIES.get(name) or WALL_CONDUCTIVITIES.get(family, WALL_CONDUCTIVITIES["steel"])

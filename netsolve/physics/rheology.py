@@ -26,6 +26,7 @@ class Rheology(NamedTuple):
     yield_stress: float
     consistency: float
     flow_index: float
+    softened: float = 0.0  # if above zero, the yield stress is part of the loss, and fades out below this shear
 
     @property
     def usual_viscosity(self) -> float:
@@ -110,6 +111,9 @@ def _viscous_loss(
         reynolds, index = reynolds_per_flow * flow, slope * shear / stress
         multiple = _over_laminar(method, conduits.laminar[k], conduits.relative_roughness[k], reynolds, index)
         loss += at_wall * stress * (multiple - 1.0)
+    if liquid.softened > 0.0:
+        secant = liquid.yield_stress / (shear + liquid.softened)
+        loss, slope = loss + laminar * secant * shear, slope + secant * liquid.softened / (shear + liquid.softened)
     return loss / per_flow, laminar * slope, reynolds_per_flow
 
 

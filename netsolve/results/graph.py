@@ -17,7 +17,7 @@ def _turned(link: dict[str, Any]) -> dict[str, Any]:
     """The same link, described from its other end."""
     turned = {column: 0.0 - value if column in SIGNED else value for column, value in link.items()}
     for column in link:
-        if column in ("from", "static_pressure_from", "density_from", "velocity_from"):
+        if column in ("from", "static_pressure_from", "density_from", "velocity_from", "temperature_from"):
             other = column.removesuffix("from") + "to"
             turned[column], turned[other] = turned[other], turned[column]
     return turned

@@ -64,7 +64,7 @@ class Result:
         return Frames(self._answer)
 
     def _frame(self, columns: Columns) -> pd.DataFrame:
-        data = {name: columns.column(name) for name in columns.MEASURES}
+        data = {name: columns.column(name) for name in columns.existing(columns.MEASURES)}
         data |= self._own_columns(columns)
         return frame_of(data, columns.MEASURES, self._shown, pd.Index(columns.names, name="name", dtype=str))
 
@@ -73,7 +73,10 @@ class Result:
         records = columns.records if isinstance(columns, Links) else layout.node_records
         if not any(map(attrgetter(OWN), records)):
             return {}
-        taken = {"name", *(name for frame in frame_types(self._frames.gas).values() for name in frame.MEASURES)}
+        taken = {
+            "name",
+            *(name for frame in frame_types(self._frames.gas).values() for name in columns.existing(frame.MEASURES)),
+        }
         rows = [record.own_labelled(taken) for record in records]
         return {label: [row.get(label, np.nan) for row in rows] for label in dict.fromkeys(chain.from_iterable(rows))}
 
@@ -81,7 +84,7 @@ class Result:
         columns = self._frames.of(kind)
         if self._answer.layout.model.fluid.phase in kind.phases:
             return self._frame(columns)
-        nothing = {name: np.empty(0) for name in columns.MEASURES}
+        nothing = {name: np.empty(0) for name in columns.existing(columns.MEASURES)}
         return frame_of(nothing, columns.MEASURES, self._shown, pd.Index([], name="name", dtype=str))
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -108,8 +111,10 @@ class Result:
 
     @property
     def residuals(self) -> dict[str, float]:
-        """The largest errors of continuity (`flow`) and of energy (`head`) in this answer, in SI."""
-        return dict(zip(("flow", "head"), self._answer.convergence.residuals, strict=True))
+        """The largest errors of continuity (`flow`) and of energy (`head`), and with temperatures of `heat`, in SI."""
+        done = self._answer.convergence
+        found = dict(zip(("flow", "head"), done.residuals, strict=True))
+        return found if done.heat_residual is None else found | {"heat": done.heat_residual}
 
     @cached_property
     def nodes(self) -> pd.DataFrame:

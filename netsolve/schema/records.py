@@ -30,6 +30,7 @@ class Affects(Flag):
     LIMITS = auto()  # of its flow, and so which nodes are cut off
     LOADS = auto()  # demands and fixed heads
     NEIGHBOURS = auto()  # the links at a node
+    HEAT = auto()  # whether temperatures are solved for, if the key comes or goes
     TOPOLOGY = auto()  # which branches there are, or more of them than its own
 
 
@@ -72,11 +73,22 @@ class Mistakes(Mistake):
         self.found = found
 
 
+class _OwnTable:
+    """A record's values are its attributes. This keeps a key that is called "table" from hiding its class's."""
+
+    def __get__(self, record: object, kind: Any) -> "Table":
+        return kind._table
+
+    def __set__(self, record: object, value: object) -> None:
+        raise AttributeError("A record is frozen.")
+
+
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 class Record:
     """The first line of a subclass's docstring is its help in the key reference."""
 
-    table: ClassVar["Table"]
+    table: ClassVar[_OwnTable] = _OwnTable()
+    _table: ClassVar["Table"]
     keys: ClassVar[dict[str, Key]] = {}  # by their names in a file
     alternatives: ClassVar[Alternatives] = ()
     usually_affects: ClassVar[Affects] = Affects.TOPOLOGY
@@ -94,7 +106,7 @@ class Record:
         first = [name for name in keys if not keys[name].last]
         cls.keys = {name: keys[name] for name in (*first, *(name for name in own if name not in cls.keys), *keys)}
         fields = {name: declared.field for name, declared in cls.keys.items()}
-        cls.table = Table((cls.__doc__ or "").partition("\n")[0], fields=fields, record=cls)
+        cls._table = Table((cls.__doc__ or "").partition("\n")[0], fields=fields, record=cls)
 
     def __init__(self, **values: Any) -> None:
         for name, value in values.items():
@@ -183,7 +195,7 @@ def _affected_by(kind: type[Record], *names: str) -> Affects:
 
 
 def _read_as(spelled: str) -> property:
-    return property(lambda record: vars(record)[spelled])
+    return property(lambda record: vars(record).get(spelled))
 
 
 @dataclasses.dataclass

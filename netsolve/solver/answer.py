@@ -6,6 +6,7 @@ from netsolve.compiled import Flags, Floats, Indices
 from netsolve.elements.arrays import Rows
 from netsolve.elements.layout import Layout
 from netsolve.elements.outlets import Outlets
+from netsolve.elements.temperatures import Temperatures
 from netsolve.solver.hydraulics.balance import Convergence
 from netsolve.solver.system.system import System
 
@@ -24,6 +25,7 @@ class Answer(NamedTuple):
     tees: Rows
     tank_limited: dict[int, tuple[int, str]]
     stalled: frozenset[int]
+    temperatures: Temperatures | None  # if they are solved for
 
 
 def answer_of(system: System, convergence: Convergence, keep: bool = True) -> Answer:
@@ -36,5 +38,5 @@ def answer_of(system: System, convergence: Convergence, keep: bool = True) -> An
     return Answer(
         coefficients.shared_layout() if keep else system.layout, convergence, flow, mode, operation.upper, head,
         system.topology.point, operation.isolated, operation.requested, coefficients.outlets, coefficients.tees,
-        operation.tank_limited, operation.stalled,
+        operation.tank_limited, operation.stalled, system.temperatures,
     )  # fmt: skip

@@ -14,13 +14,13 @@ from netsolve.elements import arrays
 from netsolve.elements.branches import Branches
 from netsolve.elements.conduit import write_conduits
 from netsolve.elements.inp import NO_LENGTH, Draft, number
-from netsolve.elements.kind import PLAIN, Link
+from netsolve.elements.kind import HEAT_KEY, PLAIN, Link
 from netsolve.elements.layout import Layout
 from netsolve.elements.outlets import LEAK, Outlet
-from netsolve.elements.pipe import keys, warnings
+from netsolve.elements.pipe import heat, keys, warnings
 from netsolve.elements.pipe.columns import Pipes
 from netsolve.elements.pipe.gas_columns import GasPipes
-from netsolve.elements.reservoir import Source
+from netsolve.elements.reservoir import surface_pressure
 from netsolve.fluids.fluid import GAS, LIQUID
 from netsolve.physics import materials, sections, sizes
 from netsolve.physics.conduits import FORMULAS
@@ -40,6 +40,7 @@ PLAIN_KEYS = frozenset(
     ("from", "to", "length", "diameter", "roughness", "k", "notes", "tag", "extra", "vertices", "leakage")
 )
 CRACK_DISCHARGE = 0.6
+ARRAY_KEYS = PLAIN_KEYS | heat.HEAT_KEYS
 MAY_STOP_FLOW = Affects.COEFFICIENTS | Affects.LIMITS
 
 
@@ -80,6 +81,20 @@ class Pipe(Link):
         phase=LIQUID,
     )
     leakage: keys.Leakage | None = key(keys.Leakage.table, affects=Affects.TOPOLOGY, phase=LIQUID)
+    u_value: float | None = key(
+        Quantity("Heat lost for each area of the bore and kelvin.", measure="heat_transfer", least=0), **HEAT_KEY
+    )
+    insulation: heat.Insulation | None = key(heat.Insulation.table, **HEAT_KEY)
+    buried: heat.Buried | None = key(heat.Buried.table, **HEAT_KEY)
+    bare: bool = key(Flag("Or: its wall is in the open air.", False), **HEAT_KEY)
+    wall_conductivity: float | None = key(
+        Quantity("Without it, that of its material or size.", measure="conductivity", above=0), **HEAT_KEY
+    )
+    ambient: float | None = key(heat.ambient(), **HEAT_KEY)
+    outside_coefficient: float | None = key(heat.outside_coefficient(), **HEAT_KEY)
+    wind: float | None = key(heat.wind(), **HEAT_KEY)
+    emissivity: float | None = key(heat.emissivity(), **HEAT_KEY)
+    tracing: float = key(Quantity("Heat into each metre.", 0.0, measure="heat_per_length", least=0), **HEAT_KEY)
     min_velocity: float | None = key(keys.min_velocity("this pipe"), affects=Affects.NOTHING)
     max_velocity: float | None = key(keys.max_velocity("this pipe"), affects=Affects.NOTHING)
     max_gradient: Amount | None = key(keys.max_gradient("this pipe"), affects=Affects.NOTHING)
@@ -88,6 +103,7 @@ class Pipe(Link):
     alternatives = (
         (("diameter",), ("size", "schedule"), ("outside_diameter", "wall"), ("section",)),
         (("roughness",), ("material",), ("friction_factor",)),
+        (("u_value",), ("insulation", "buried"), ("bare",)),
     )
 
     def check(self) -> None:
@@ -105,6 +121,8 @@ class Pipe(Link):
                 raise Mistake(f"{name} = {shown(self.given[name])}. {error}", name) from None
         self.needs_one_of("diameter", "size", "outside_diameter", "section")
         self.needs_one_of("roughness", "material", "friction_factor")
+        if self.buried and self.buried.depth <= heat.diameters(self)[2] / 2:
+            raise Mistake("In buried, depth is to the pipe's axis, so it must exceed the outside radius.", "buried")
 
     def mistakes(self, model: Model) -> Iterator[Mistake]:
         vessel = model.node(self.end) if self.outlet_elevation is not None and model.has_node(self.end) else None
@@ -149,7 +167,7 @@ class Pipe(Link):
     def head_at_outlet(self, layout: Layout, k: int) -> float:
         """That of the gas in its vessel, at its `outlet_elevation`."""
         assert self.outlet_elevation is not None
-        return layout.medium.potential(self.outlet_elevation, layout.record(Source, layout.end[k]).pressure)
+        return layout.medium.potential(self.outlet_elevation, surface_pressure(layout, layout.end[k]))
 
     @property
     def stops_reverse_flow(self) -> bool:
@@ -180,8 +198,12 @@ class Pipe(Link):
         bores.laminar[at], bores.fixed_friction[at] = ROUND_PIPE, math.nan
         bores.viscous[at] = bores.diameters[at] = 0.0
         plain = np.fromiter(map(PLAIN_KEYS.issuperset, map(vars, pipes)), bool, len(pipes))
-        for k in at[~plain].tolist():
-            records[k]._write_details(layout, branches, k)
+        others = at[~plain].tolist()
+        for k in others:
+            if not ARRAY_KEYS.issuperset(vars(records[k])):
+                records[k]._write_details(layout, branches, k)
+        if heated := [k for k in others if not heat.HEAT_KEYS.isdisjoint(vars(records[k]))]:
+            heat.write_exchanges([records[k] for k in heated], layout, branches, np.array(heated))
         bores.k_reverse[at] = bores.k_forward[at]
         write_conduits(layout, bores, layout.in_links, branches, at, cls.wall_formula(layout.model))
 

@@ -13,6 +13,7 @@ from netsolve.elements.branches import Branches
 from netsolve.elements.columns import Links, velocity_head
 from netsolve.elements.conduit import head_per_k, write_conduits
 from netsolve.elements.layout import Bores
+from netsolve.elements.reservoir import surface_pressure
 from netsolve.errors import InputError
 from netsolve.physics import fittings
 from netsolve.physics.conduits import FORMULAS, wall_losses
@@ -35,10 +36,10 @@ class Pipes(Links):
         "entrance_length": "length", "static_pressure_from": "gauge", "static_pressure_to": "gauge",
         "pressure_gradient": "gradient",
     }  # fmt: skip
-    PRINTED = "from to flow velocity reynolds head_loss status"
+    PRINTED = "from to flow velocity reynolds head_loss heat status"
     REPORTED = (
         "from to length diameter flow velocity reynolds friction_factor head_loss pressure_drop pressure_gradient"
-        " status"
+        " temperature_from temperature_to heat status"
     )
     RANKED_BY: ClassVar = ("velocity", "fastest")
 
@@ -130,7 +131,8 @@ class Pipes(Links):
     def _loss_of(self, k: Any, viscous: Any, diameters: Any, at: Any = slice(None)) -> Any:
         flow, area, diameter = self.flow[at], self.bores.area[at], self.diameter[at]
         flow_per_reynolds = area * self.viscosity[at] / (self.fluid.mass_per_flow[at] * diameter)
-        by_k = (k * np.abs(flow) + viscous * flow_per_reynolds) * flow * head_per_k(self.layout, area)
+        per_flow = k * self.fluid.square[at] * np.abs(flow) + viscous * self.fluid.linear[at] * flow_per_reynolds
+        by_k = per_flow * flow * head_per_k(self.layout, area)
         return by_k * self._head_per_loss[at] + diameters * diameter * self._gradient[at]
 
     @cached_property
@@ -169,15 +171,15 @@ class Pipes(Links):
         """At an outlet of its own height, the vessel's pressure there."""
         pressure = self._static_pressure(self.to_node)
         for n, clearance in self.clearances.items():
-            surroundings = self.nodes.head[self.to_node[n]] + max(clearance, 0.0)
-            pressure[n] = self.medium.gauge(self.records[n].outlet_elevation, surroundings)
+            submerged = max(-clearance, 0.0) * self.layout.liquid_at(self.to_node[n]).weight
+            pressure[n] = surface_pressure(self.layout, self.to_node[n]) + submerged
         return pressure
 
     @cached_property
     def clearances(self) -> dict[int, float]:
         """By pipe with an `outlet_elevation`: how far that is above the liquid."""
         return {
-            n: pipe.head_at_outlet(self.layout, self.rows.start + n) - self.nodes.head[self.to_node[n]]
+            n: (pipe.outlet_elevation or 0.0) - self.nodes.surface(self.to_node[n])
             for n, pipe in enumerate(self.records)
             if "outlet_elevation" in vars(pipe)
         }

@@ -150,6 +150,15 @@ class Pump(Link):
             lowest, highest = running.flow_range
             branches.typical_flow[k] = lowest + FIRST_SHARE * (highest - lowest)
 
+    def dissipation(self, layout: Layout, k: int, flow: float, lost: float) -> float:
+        """Its shaft power less its hydraulic power; nothing if its efficiency is not known."""
+        if lost >= 0:
+            return lost
+        efficiency = PumpCurves(self, layout.liquid_in(k), layout.habits).efficiency(
+            flow, layout.model.energy.efficiency
+        )
+        return -lost * (1 / efficiency - 1) if efficiency > 0 else 0.0
+
     @property
     def is_chosen(self) -> bool:
         return not self.given.keys().isdisjoint(DUTY_KEYS)

@@ -43,7 +43,7 @@ class Pumps(Links):
 
     @cached_property
     def head(self) -> Floats:
-        return np.where(self.off, 0.0, -self.head_loss / self.relative_density)
+        return np.where(self.off, 0.0, -self.head_loss)
 
     @cached_property
     def speed(self) -> Floats:

@@ -265,8 +265,8 @@ class Valve(Link):
         branches.set_device(rows, exponent=layout.medium.gas.heat_capacity_ratio)
         cls.write_gas_column(layout, branches, rows)
 
-    def duty(self) -> tuple[object, ...]:
-        return (WIDE_OPEN,) if self.status == WIDE_OPEN else super().duty()
+    def behaviour(self) -> tuple[object, ...]:
+        return (WIDE_OPEN,) if self.status == WIDE_OPEN else super().behaviour()
 
     def observed(self, name: str, medium: Medium) -> float:
         if name == "setting":

@@ -7,7 +7,7 @@ from netsolve.elements.registry import KINDS
 from netsolve.model.display import Display, as_written
 from netsolve.model.doubts import doubts_of
 from netsolve.results.frames import Frames
-from netsolve.results.warnings import high_points, implausible, manifolds, nodes, rheology, rivals
+from netsolve.results.warnings import heat, high_points, implausible, manifolds, nodes, rheology, rivals
 
 CHECKS = (
     Check(Subject.INPUT, implausible.fluid),
@@ -17,17 +17,23 @@ CHECKS = (
     Check(Subject.INPUT, implausible.outcome),
     Check(Subject.SUPPLY, nodes.supply),
     Check(Subject.SUPPLY, rheology.unyielded),
+    Check(Subject.LIMITS, heat.freezing),
+    Check(Subject.LIMITS, heat.boiling),
     Check(Subject.LIMITS, nodes.cavitation),
     Check(Subject.LIMITS, nodes.sonic_outlets),
     Check(Subject.PRESSURE, nodes.pressures),
     Check(Subject.PRESSURE, nodes.bubble_points),
     Check(Subject.PRESSURE, high_points.siphons),
     Check(Subject.PRESSURE, high_points.part_full),
+    Check(Subject.MACHINES, heat.warm_suctions),
     Check(Subject.CONTROL, rivals.shared_flows),
     Check(Subject.CONTROL, rivals.shared_drops),
     Check(Subject.RANGES, manifolds.missing_tees),
     Check(Subject.RANGES, manifolds.doubtful_tees),
     Check(Subject.RANGES, rheology.uncorrected),
+    Check(Subject.RANGES, heat.ranges),
+    Check(Subject.LINES, heat.stagnant),
+    Check(Subject.LINES, heat.unused_surroundings),
 )
 
 

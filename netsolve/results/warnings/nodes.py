@@ -8,7 +8,7 @@ from netsolve.elements.arrays import FLOW_TOLERANCE
 from netsolve.elements.gas_columns import GasLinks
 from netsolve.elements.junction import Junction
 from netsolve.elements.notices import NOTICEABLE_PRESSURE, Notice, worst_of
-from netsolve.elements.reservoir import Reservoir
+from netsolve.elements.reservoir import Reservoir, surface_pressure
 from netsolve.elements.tank import Tank
 from netsolve.model.display import Display
 from netsolve.results.frames import Frames
@@ -40,7 +40,7 @@ def supply(frames: Frames, shown: Display) -> Iterator[Notice]:
 def _surface_pressures(frames: Frames) -> dict[int, float]:
     """By vessel."""
     layout = frames.layout
-    return {i: layout.medium.pressure(each.pressure) for i, each in (*layout.each(Reservoir), *layout.each(Tank))}
+    return {i: surface_pressure(layout, i) for i in (*layout.rows(Reservoir), *layout.rows(Tank))}
 
 
 def cavitation(frames: Frames, shown: Display) -> Iterator[Notice]:
@@ -81,8 +81,8 @@ def bubble_points(frames: Frames, shown: Display) -> Iterator[Notice]:
     layout = frames.layout
     if frames.gas or not frames.pumps.flow.any():
         return
-    liquid = layout.medium.liquid
     for i, pressure in _surface_pressures(frames).items():
+        liquid = layout.liquid_at(i)
         above = pressure + liquid.atmosphere - liquid.vapour_pressure
         near = NOTICEABLE_NPSH * liquid.weight < above < NEAR_BOILING * liquid.vapour_pressure
         if near and "pressure" in layout.node_records[i].given and frames.nodes.demand[i] <= 0:

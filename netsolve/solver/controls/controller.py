@@ -83,7 +83,7 @@ class Controller:
             return known[1]
         as_written = layout.model.link(layout.links[k])
         new = record.commanded(command, as_written, self.habits.open_means_full_speed) if command else record
-        outcome = None if new.duty() == record.duty() else new
+        outcome = None if new.behaviour() == record.behaviour() else new
         self._outcomes[id(command), k] = record, outcome
         return outcome
 
@@ -119,7 +119,7 @@ class Controller:
             new = pump.overlaid(
                 {"speed": speed, "status": OPEN} if self.habits.patterns_override_controls else {"speed": speed}
             )
-            if new.duty() != pump.duty() or speed != pump.speed:
+            if new.behaviour() != pump.behaviour() or speed != pump.speed:
                 self._switch(k, new, f"pattern '{pump.pattern}'")
 
     def carry_on_from(self, earlier: "Controller") -> None:
@@ -197,12 +197,12 @@ class Controller:
                 return done
             if not (self.obey(self.due_by_pressure(moment)) or (with_rules and self.obey(self.due_by_rule(moment)))):
                 return done
-            duties = frozenset(
-                (switch.link, system.layout.link_records[switch.link].duty()) for switch in self.log[first:]
+            behaviours = frozenset(
+                (switch.link, system.layout.link_records[switch.link].behaviour()) for switch in self.log[first:]
             )
-            if duties in seen:
+            if behaviours in seen:
                 self.hunting = self.log[first:]
-            seen.add(duties)
+            seen.add(behaviours)
 
     def hunting_text(self) -> str:
         causes = dict.fromkeys(switch.cause.label for switch in self.hunting if isinstance(switch.cause, BoundRule))

@@ -16,6 +16,7 @@ from netsolve.solver.hydraulics.least_head import LeastHeads
 from netsolve.solver.hydraulics.needs import Need
 from netsolve.solver.hydraulics.newton import CONVERGED, EXHAUSTED, UNBALANCED, newton
 from netsolve.solver.hydraulics.shortfall import forced_open
+from netsolve.solver.hydraulics.yielding import start_softened
 from netsolve.solver.system.connectivity import components
 from netsolve.solver.system.system import System
 
@@ -30,6 +31,7 @@ class Convergence:
     history: list[Floats] = field(default_factory=list)  # rows of largest correction and largest error, by attempt
     rounds: list[Round] = field(default_factory=list)
     residuals: tuple[float, float] = (np.inf, np.inf)
+    heat_residual: float | None = None  # W; None where temperatures are not solved for
     forced_open: set[int] = field(default_factory=set)  # sustaining valves that cannot hold their setting
     governing: dict[int, Need] = field(default_factory=dict)  # by pump that is not chosen yet
 
@@ -51,6 +53,18 @@ def balance(system: System, done: Convergence, tolerant: bool = False, afresh_if
     If `tolerant`, a constant-power pump at a dead end stops instead of being an error. With `afresh_if_rivals`, a
     network that may have several answers starts cold, so that the solve before has no say in which is found.
     """
+    if system.heat is None:
+        return _balance_flows(system, done, tolerant, afresh_if_rivals)
+    from netsolve.solver.heat.coupling import Coupling
+
+    if afresh_if_rivals and system.warm and system.may_have_rivals:
+        system.forget_answer()
+    done.heat_residual, eased = Coupling(system, partial(_balance_flows, system, done, tolerant, False)).solve()
+    done.residuals = done.residuals[0], done.residuals[1] + eased
+
+
+def _balance_flows(system: System, done: Convergence, tolerant: bool, afresh_if_rivals: bool) -> None:
+    """With the fluid as it stands."""
     if system.may_seek_heads:
         system.operation.stall(frozenset())
         system.refresh()
@@ -111,6 +125,8 @@ def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
 
 def _iterate(system: System, done: Convergence) -> int:
     if done.method == "newton":
+        if system.laws.rheology.yield_stress and not system.warm:
+            done.history += start_softened(system)
         if (outcome := _newton(system, done)) == EXHAUSTED:
             failure, medium = failures.unconverged(system, "Newton", done.iterations), system.layout.medium
             if not isinstance(medium, GasMedium):

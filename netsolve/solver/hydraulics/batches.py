@@ -52,7 +52,8 @@ def suits_batches(system: System, arrays: CaseArrays) -> bool:
         system.coefficients.outlets.consumers or system.operation.unreached.size
     )
     return not (
-        system.power_pumps
+        system.heat
+        or system.power_pumps
         or system.duty_pumps
         or system.unchosen_pumps
         or system.operation.stalled

@@ -12,7 +12,7 @@ from netsolve.elements.conduit import write_conduits
 from netsolve.elements.junction import Junction
 from netsolve.elements.layout import Bores
 from netsolve.elements.pipe import PLAIN_KEYS, Pipe
-from netsolve.fluids.medium import Properties
+from netsolve.fluids.medium import Contents
 from netsolve.model.consistency import has_layout_rules
 from netsolve.model.model import Model, Place
 from netsolve.model.schema import TABLES
@@ -62,7 +62,7 @@ class CaseArrays:
             for column in BORES.get(key, ()):
                 getattr(bores, column)[:, self.rows.searchsorted(rows)] = cases[:, at]
         bores.area[:] = np.pi / 4 * bores.diameter**2
-        fluid = Properties(*(np.tile(column[self.rows], len(cases)) for column in layout.in_links))
+        fluid = Contents(*(np.tile(column[self.rows], len(cases)) for column in layout.in_links))
         branches = Branches(bores.area.size)
         write_conduits(
             layout, Bores(*map(np.ravel, bores)), fluid, branches, slice(None), Pipe.wall_formula(layout.model)

@@ -8,12 +8,14 @@ import numpy as np
 from netsolve.compiled import Floats, Indices, inlined, inner, kernel
 from netsolve.elements.arrays import (
     BACKWARD,
+    BREAKER,
     CHOKED,
     CHOKED_BACKWARD,
     COMPRESSOR,
     FLOW_TOLERANCE,
     FORCED_DROP,
     HEAD_TOLERANCE,
+    LOSS_CURVE,
 )
 from netsolve.errors import InputError, listing
 from netsolve.physics.tee_legs import EVERY, STEEP
@@ -101,14 +103,18 @@ def _sweep(
                     moved[k] = 0.0
                 whole = _whole_loss(laws, state, k)
                 imbalance, size = imbalance + loops.sign[p] * whole, size + abs(whole)
-                steepness, curvature = steepness + _safe_slope(laws, state, k), curvature + state.curvature[k]
+                steepness, curvature = (
+                    steepness + _safe_slope(laws, state, k) / incidence.mass[k],
+                    curvature + state.curvature[k],
+                )
             # A loop at rest may have no slope at all; it then moves as a square law would.
             square_law = math.sqrt(curvature * abs(imbalance))
             if steepness < 0.1 * square_law + 1e-12:
                 steepness = square_law + 1e-9
             correction = -imbalance / steepness
             for p in range(loops.first[n], loops.first[n + 1]):
-                k, change = loops.branch[p], loops.sign[p] * correction
+                k = loops.branch[p]
+                change = loops.sign[p] * correction / incidence.mass[k]
                 flow[k], moved[k], loss[k] = flow[k] + change, moved[k] + change, loss[k] + slope[k] * change
             if abs(imbalance) > 1e-15 * (size + rounding):
                 largest = max(largest, abs(correction))
@@ -143,7 +149,7 @@ def refuse_what_it_cannot_do(system: System) -> None:
     layout, devices, usable = system.layout, system.branches.devices, system.operation.lower < system.operation.upper
     regulates = (
         (devices["holds"] > 0)
-        | ((devices["deadband"] > 0) & (devices["shear_per_flow"] == 0))
+        | (np.isin(devices["law"], (BREAKER, LOSS_CURVE)) & (devices["head_scale"] > 0))
         | (devices["cracking"] > 0)
         | np.isin(devices["law"], (FORCED_DROP, COMPRESSOR))
         | np.isfinite(system.branches.upper)
@@ -155,8 +161,6 @@ def refuse_what_it_cannot_do(system: System) -> None:
         for k in np.flatnonzero(regulates & usable)
     ]
     offenders += [f"the vent at {layout.node_label(i)}" for i in layout.vents]
-    if not layout.uniform:
-        raise InputError('Hardy Cross needs one density throughout. Use the method "newton".')
     if offenders:
         raise InputError(
             f"Hardy Cross cannot solve {listing(offenders)}: what holds a pressure, a drop or a flow has no loss to "

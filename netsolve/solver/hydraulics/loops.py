@@ -32,7 +32,8 @@ def _flows_freely(system: System) -> Flags:
 
 def _surplus(system: System, counted: Flags) -> Floats:
     """The net inflow at each point along these branches, less its demand."""
-    incidence, flow, size = system.incidence, system.state.flow * counted, system.incidence.demand.size
+    incidence, size = system.incidence, system.incidence.demand.size
+    flow = system.state.flow * incidence.mass * counted
     return np.bincount(incidence.end, flow, size) - np.bincount(incidence.start, flow, size) - incidence.demand
 
 
@@ -69,7 +70,8 @@ def spanning_tree(system: System, resistance: Floats) -> Tree | None:
     outside[branch[order]] = False
     surplus = _surplus(system, outside)
     for point in reversed(order):
-        state.flow[branch[point]] = surplus[point] if start[branch[point]] == point else -surplus[point]
+        k = branch[point]
+        state.flow[k] = (surplus[point] if start[k] == point else -surplus[point]) / incidence.mass[k]
         surplus[parent[point]] += surplus[point]
     return Tree(np.array(order, dtype=np.int64), branch, parent)
 

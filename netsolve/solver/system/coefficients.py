@@ -14,13 +14,16 @@ from netsolve.compiled import Floats, Indices
 from netsolve.elements.arrays import TEE, Rows
 from netsolve.elements.boundary import write_velocity_head
 from netsolve.elements.branches import Branches
+from netsolve.elements.conduit import write_conduits
 from netsolve.elements.junction import Junction, write_vents
 from netsolve.elements.kind import Element, Link, Node
 from netsolve.elements.layout import Bores, Layout
 from netsolve.elements.outlets import write_outlets
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.pipe.heat import SURROUNDINGS
 from netsolve.elements.registry import KINDS, LINKS, NODES
 from netsolve.elements.tees import TeeLegs, tee_legs
-from netsolve.fluids.medium import GasMedium, LocalFluid
+from netsolve.fluids.medium import Contents, GasMedium, Properties
 from netsolve.model.model import Model, Records
 from netsolve.physics.rheology import NEWTONIAN
 from netsolve.schema.records import Affects
@@ -29,7 +32,7 @@ from netsolve.solver.system.loads import Loads
 from netsolve.solver.system.outfalls import Outfalls
 
 
-def layout_of(model: Model, local: LocalFluid | None = None) -> Layout:
+def layout_of(model: Model) -> Layout:
     """Everything but the bores, which are filled in with each link's law."""
     spans: dict[type[Element], slice] = {}
     for family in (NODES, LINKS):
@@ -44,7 +47,6 @@ def layout_of(model: Model, local: LocalFluid | None = None) -> Layout:
         np.fromiter(map(node_index.__getitem__, map(itemgetter(side), given)), np.int64, len(given))
         for side in ("from", "to")
     )
-    at_nodes, in_links = local or (medium.everywhere(len(nodes)), medium.everywhere(len(links)))
     return Layout(
         model=model,
         medium=medium,
@@ -61,9 +63,9 @@ def layout_of(model: Model, local: LocalFluid | None = None) -> Layout:
         end=end,
         elevation=np.array([node.elevation for node in node_records]),
         bores=Bores(*np.full((len(Bores._fields), len(links)), np.nan)),
-        at_nodes=at_nodes,
-        in_links=in_links,
-        uniform=local is None,
+        at_nodes=medium.everywhere(len(nodes)),
+        in_links=Contents.unchanging(medium.everywhere(len(links))),
+        uniform=True,
         vents=[i for i, node in enumerate(model.of(Junction).values(), spans[Junction].start) if node.vent],
     )
 
@@ -71,8 +73,8 @@ def layout_of(model: Model, local: LocalFluid | None = None) -> Layout:
 class Coefficients:
     """A link that is replaced waits for `catch_up`, since a rewind and the same command often leave it as it was."""
 
-    def __init__(self, model: Model, local: LocalFluid | None) -> None:
-        self.layout = layout = layout_of(model, local)
+    def __init__(self, model: Model) -> None:
+        self.layout = layout = layout_of(model)
         outlets = [outlet for kind in KINDS.values() for outlet in kind.outlets(layout)]
         self.branches = Branches(len(layout.links) + len(outlets))
         self._at_static_nodes = set() if model.is_gas else set(layout.links_at_static_nodes())
@@ -94,6 +96,8 @@ class Coefficients:
             kind.write_gas(layout, self.branches, list(rows))
         for k in self._at_static_nodes.intersection(rows) if self._at_static_nodes else ():
             write_velocity_head(layout, self.branches, k)
+        if not layout.uniform:  # it is written in the link's own liquid
+            self.branches.devices["deadband"][rows] *= layout.relative_density[rows]
         if layout.vents:
             write_vents(layout, self.branches, np.array(rows))
 
@@ -117,11 +121,6 @@ class Coefficients:
         layout, branches, medium = self.layout, self.branches, self.layout.medium
         walls = [(layout.spans[kind], kind.wall_formula(layout.model)) for kind in LINKS.values()]
         walls.append((slice(len(layout.links), branches.lower.size), Link.wall_formula(layout.model)))
-        buoyancy = np.zeros(0 if layout.uniform else len(layout.links))
-        if not layout.uniform:
-            buoyancy[:] = (layout.relative_density - 1) * (
-                layout.elevation[layout.end] - layout.elevation[layout.start]
-            )
         gas = medium if isinstance(medium, GasMedium) else None
         return Laws(
             conduits=branches.conduits,
@@ -133,7 +132,7 @@ class Coefficients:
             pieces=branches.pieces,
             tees=self.tees,
             formulation=ISOTHERMAL_GAS if gas else LIQUID,
-            buoyancy=buoyancy,
+            buoyancy=np.zeros(0),
             rheology=medium.rheology.over(medium.viscosity) if medium.rheology else NEWTONIAN,
             ideal_speed_squared=gas.ideal_speed_squared if gas else 0.0,
             z=gas.gas.z if gas else branches.pieces,
@@ -159,8 +158,9 @@ class Coefficients:
         tables, affected = self.layout.model.tables, Affects.NOTHING
         for (table, name), record in records.items():
             affected |= record.affected_since(tables[table][name]) if table in KINDS else Affects.TOPOLOGY
-        # Outlets and buoyancy follow the heights of nodes too.
-        moves_more = Affects.NEIGHBOURS in affected and bool(self.outlets.node.size or not self.layout.uniform)
+            if Affects.HEAT in affected and record.given.keys() != tables[table][name].given.keys():
+                affected |= Affects.TOPOLOGY
+        moves_more = Affects.NEIGHBOURS in affected and bool(self.outlets.node.size)  # outlets follow heights too
         moves_more |= bool(affected) and self.layout.model.options.tees  # bores and demands decide what is a tee
         return affected | Affects.TOPOLOGY if moves_more else affected
 
@@ -178,6 +178,25 @@ class Coefficients:
                 if record.elevation != layout.elevation[i]:
                     layout.elevation[i] = record.elevation
                     self._moved.update(np.flatnonzero((layout.start == i) | (layout.end == i)).tolist())
+
+    @property
+    def has_heat_keys(self) -> bool:
+        """A table without a heat capacity is not one: alone, it gives the properties at one temperature."""
+        model = self.layout.model
+        stated = {*model.fluid.given, *model.options.given, *(model.fluid.tabled.given if model.fluid.tabled else ())}
+        in_settings = not stated.isdisjoint(("heat_capacity", "conductivity", *SURROUNDINGS))
+        return bool(in_settings or self.branches.has_heat_keys.any() or not np.isnan(self.loads.temperature).all())
+
+    def take_fluid(self, at_nodes: Properties, in_links: Contents) -> None:
+        """Write every link afresh, with this fluid. Changes of records must have been caught up with."""
+        self.layout = layout = copy(self.layout)
+        layout.at_nodes, layout.in_links, layout.uniform = at_nodes, in_links, False
+        pipes, deadband = layout.spans[Pipe], self.branches.devices["deadband"]
+        deadband[pipes] = 0.0
+        write_conduits(layout, layout.bores, in_links, self.branches, pipes, Pipe.wall_formula(layout.model))
+        deadband[pipes] *= layout.relative_density[pipes]
+        self._rewrite([*range(pipes.start), *range(pipes.stop, len(layout.links))])
+        self.loads.take_fluid(layout)
 
     def replace_link(self, k: int, record: Link) -> None:
         layout = self._own_layout(numbers=False)

@@ -1,10 +1,13 @@
 """What the nodes impose: demands and fixed heads, with the patterns that move them."""
 
+import math
+
 import numpy as np
 
 from netsolve.compiled import Flags, Floats, Indices, kernel
 from netsolve.elements.junction import Junction
 from netsolve.elements.layout import Layout
+from netsolve.elements.reservoir import surface_pressure
 from netsolve.elements.tank import Tank
 
 
@@ -36,6 +39,7 @@ class Loads:
         medium = layout.medium
         self._base = np.array([node.load(medium) for node in layout.node_records], dtype=float).reshape(count)
         self._pattern = np.array([index[node.load_pattern] for node in layout.node_records], dtype=np.int64)
+        self.temperature = np.array([node.temperature or math.nan for node in layout.node_records])  # NaN if not given
         further = [(i, term) for i, node in layout.each(Junction) if node.demands for term in node.demands]
         self._further = (
             np.array([i for i, _ in further], dtype=np.int64),
@@ -45,13 +49,21 @@ class Loads:
         self.tanks = layout.spans[Tank]
         self.first_level, self.min_level, self.max_level = np.zeros((3, len(layout.rows(Tank))))
         self.overflows = np.zeros(len(self.first_level), dtype=bool)
+        self._tank_density: Floats | float = 1.0  # against the stated liquid's
         for i in layout.rows(Tank):
             self.write(layout, i)
+
+    def take_fluid(self, layout: Layout) -> None:
+        """A vessel's head follows the density and the vapour pressure of what it holds."""
+        self._tank_density = layout.at_nodes.mass_per_flow[self.tanks] / layout.medium.liquid.density
+        for i in range(self._free, len(layout.nodes)):
+            self._base[i] = layout.medium.potential(layout.elevation[i], surface_pressure(layout, i))
 
     def write(self, layout: Layout, i: int) -> None:
         """Take one node from its record."""
         node = layout.node_records[i]
         self._base[i], self._pattern[i] = node.load(layout.medium), self.pattern_index[node.load_pattern]
+        self.temperature[i] = node.temperature or math.nan
         if isinstance(node, Tank):
             n = i - self.tanks.start
             self.first_level[n], self.overflows[n] = node.level, node.overflow
@@ -77,10 +89,12 @@ class Loads:
         _add_up_demands(base, self._pattern, *self._further, factors, self._multiplier, further)
         return further[nodes] + firsts * factors[self._pattern[nodes]] * self._multiplier
 
-    def heads(self, factors: Floats, levels: Floats) -> Floats:
-        """Of the other nodes."""
+    def heads(self, factors: Floats, levels: Floats, weighed: bool = True) -> Floats:
+        """Of the other nodes. Unless `weighed`, as if each tank held the stated liquid."""
         heads = self._base[self._free :] * factors[self._pattern[self._free :]]
-        heads[self.tanks.start - self._free : self.tanks.stop - self._free] += levels
+        heads[self.tanks.start - self._free : self.tanks.stop - self._free] += levels * (
+            self._tank_density if weighed else 1.0
+        )
         return heads
 
     def full_and_empty(self, levels: Floats) -> tuple[Flags, Flags]:

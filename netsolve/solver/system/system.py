@@ -1,8 +1,10 @@
 """A network prepared for solving. It joins a topology, coefficients and an operating state, and holds the iterate."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Collection
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -12,8 +14,9 @@ from netsolve.elements.branches import Branches
 from netsolve.elements.kind import Link
 from netsolve.elements.layout import Layout
 from netsolve.elements.pump import Pump
+from netsolve.elements.temperatures import Temperatures
 from netsolve.errors import InputError
-from netsolve.fluids.medium import LocalFluid
+from netsolve.fluids.medium import Contents, Properties
 from netsolve.model.consistency import layout_problems
 from netsolve.model.model import Model, Records
 from netsolve.schema.records import Affects
@@ -26,6 +29,9 @@ from netsolve.solver.system.operation import Operation
 from netsolve.solver.system.outfalls import Outfalls
 from netsolve.solver.system.topology import Topology, topology_of
 
+if TYPE_CHECKING:
+    from netsolve.solver.heat.transport import Transport
+
 UNCOMPILED_SECONDS = 4e-4  # that a solve takes for each link
 
 
@@ -35,17 +41,18 @@ class Start(NamedTuple):
     potential: Floats
     mode: Any
     curvature: Floats
+    temperatures: Temperatures | None
 
 
 class System:
     """Arrays by node follow `layout`, and those by point the order of elimination. Only its methods change it."""
 
-    def __init__(self, model: Model, earlier: Topology | None = None, local: LocalFluid | None = None) -> None:
-        """`earlier` is reused if it fits. `local` gives a liquid other properties from place to place."""
+    def __init__(self, model: Model, earlier: Topology | None = None) -> None:
+        """`earlier` is reused if it fits."""
         if problems := list(layout_problems(model)):
             raise InputError(*problems)
         expect_work(sum(map(len, model.tables.values())) * UNCOMPILED_SECONDS / 2)
-        self.coefficients = coefficients = Coefficients(model, local)
+        self.coefficients = coefficients = Coefficients(model)
         self.topology = topology = topology_of(self.layout, coefficients.outlets.node, earlier)
         self.operation = Operation(topology, coefficients)
         start, end = topology.point[topology.ends].astype(np.uint32)
@@ -60,8 +67,14 @@ class System:
         self.unchosen_pumps: list[int] = []  # those that may run, and whose head is to be found
         self.may_seek_heads = not all(pump.is_chosen for pump in model.of(Pump).values())
         self._adding_head = np.flatnonzero(self.layout.links_where(lambda kind: kind.adds_head))
-        self._local, self._warm = local, False
+        self._warm = False
         self._rivals: bool | None = None
+        self.heat: Transport | None = None
+        self.temperatures: Temperatures | None = None  # the last found
+        if not model.is_gas and coefficients.has_heat_keys:
+            from netsolve.solver.heat import transport  # with `ht`, which most networks need not wait for
+
+            self.heat = transport.Transport(coefficients, topology.adjacency)
 
     @property
     def layout(self) -> Layout:
@@ -79,11 +92,11 @@ class System:
     def outfalls(self) -> Outfalls:
         return self.coefficients.outfalls
 
-    def changed(self, records: Records) -> "System":
+    def changed(self, records: Records) -> System:
         """Take in changed records of the model. Returns this system, or a new one if they affect the topology."""
         affected = self.coefficients.affected_by(records)
         if Affects.TOPOLOGY in affected:
-            return System(self.layout.model.with_records(records), self.topology, self._local)
+            return System(self.layout.model.with_records(records), self.topology)
         self.coefficients.take_in(records)
         self.may_seek_heads |= any(isinstance(each, Pump) and not each.is_chosen for each in records.values())
         self.operation.invalidate(affected & Affects.LOADS)
@@ -105,9 +118,36 @@ class System:
 
     def set_time(self, time: float, levels: Floats, full: Flags, empty: Flags) -> None:
         self.operation.set_time(time, levels, full, empty)
-        self.state.potential[self.incidence.free : -1] = self.loads.heads(self.operation.pattern_factors, levels)
+        self._fix_heads()
+
+    def _fix_heads(self) -> None:
+        factors, levels = self.operation.pattern_factors, self.operation.levels
+        self.state.potential[self.incidence.free : -1] = self.loads.heads(factors, levels)
         if self.outfalls.links.size:
-            self.outfalls.measure(self.layout, self.state.potential[self.incidence.free : -1])
+            self.outfalls.measure(self.layout, self.loads.heads(factors, levels, weighed=False))
+
+    def take_fluid(self, at_nodes: Properties, in_links: Contents) -> None:
+        """The liquid as it is from place to place. The mass flows stay as they are."""
+        self.operation.invalidate(self.coefficients.catch_up() | Link.usually_affects)
+        self.coefficients.take_fluid(at_nodes, in_links)
+        mass = self.coefficients.mass_per_flow()
+        self.state.flow[:] *= self.incidence.mass / mass
+        self.incidence.mass[:] = mass
+        self.laws = self.laws._replace(buoyancy=np.array(in_links.buoyancy))
+        self._fix_heads()
+
+    def steady_columns(self, buoyancy: Floats, deadband: Floats, damping: Floats, about: Floats) -> Floats:
+        """Add to the links' laws, until the next `take_fluid`: a head, and a slope by mass flow `about` these.
+
+        Returns the slopes that could be added.
+        """
+        branches, links = self.branches, slice(buoyancy.size)
+        damping = damping * (branches.devices["shear_per_flow"][links] == 0)
+        branches.conduits.linear[links] += damping * self.layout.medium.liquid.density
+        branches.devices["deadband"][links] += deadband
+        branches.has_device[links] |= deadband > 0
+        self.laws.buoyancy[:] = buoyancy - damping * about
+        return damping
 
     def review_outfalls(self, reopening: Floats | float) -> None:
         """Stop what would come back through an outlet that is now above its liquid. See `Outfalls.review`."""
@@ -195,12 +235,16 @@ class System:
         """The present answer, for later solves to start from."""
         state = self.state
         arrays: tuple[Any, ...] = (state.flow, state.potential, state.mode, state.curvature)
-        return Start(self.topology, *(each.copy() for each in arrays)) if self._warm else None
+        flow, potential, mode, curvature = (each.copy() for each in arrays)
+        return Start(self.topology, flow, potential, mode, curvature, self.temperatures) if self._warm else None
 
     def start_from(self, start: Start | None) -> None:
         """The next solve starts there, or cold if that was a network of another shape."""
         state, free = self.state, self.incidence.free
         self._warm = start is not None and start.topology is self.topology
         if start and self._warm:
+            if self.heat and (found := start.temperatures):
+                self.take_fluid(found.node_fluid, found.link_fluid)
+            self.temperatures = start.temperatures if self.heat else None
             state.flow[:], state.mode[:], state.curvature[:] = start.flow, start.mode, start.curvature
             state.potential[:free] = start.potential[:free]

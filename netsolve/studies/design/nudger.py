@@ -24,7 +24,7 @@ class Nudger:
         self.values = np.array([each.value for each in inputs])
         self._switches, self._displaced = list(steady.controller.log), Records()
         places = [each.place for each in inputs]
-        plain = plain_places(self._model, places) if wanted_whole is not None else set()
+        plain = plain_places(self._model, places) if wanted_whole is not None and not steady.system.heat else set()
         is_quick = [
             place in plain and place[2] != "demand" and place[:2] not in (wanted_whole or ()) for place in places
         ]

@@ -1,0 +1,127 @@
+"""Flows and temperatures in turn, until neither changes the other. docs/method.md describes it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from netsolve.compiled import Flags, Floats
+from netsolve.elements.arrays import FLOW_TOLERANCE, HEAD_TOLERANCE
+from netsolve.elements.equipment import Equipment
+from netsolve.elements.temperatures import Temperatures
+from netsolve.errors import NetsolveError
+from netsolve.physics.properties import HEAT_CAPACITY
+from netsolve.solver.heat import failures
+from netsolve.solver.heat.steadying import Columns, Mixer
+from netsolve.solver.heat.transport import Flows, Transport
+from netsolve.solver.system.system import System
+
+MOST_ROUNDS = 300
+FLOW_SHARE = 1e-8  # of the largest flow, by which the last round may change any, beyond the tolerance
+HEAD_GOAL = 0.1 * HEAD_TOLERANCE
+TEMPERATURE_TOLERANCE = 1e-4  # K, to which every node keeps its balance of energy,
+TRICKLE_KELVINS = 100.0  # beyond the heat that the tolerance on flow carries at this difference
+PUSH = 0.05  # m, across an idle heater
+
+
+def flows_of(system: System, flow: Floats, potential: Floats) -> Flows:
+    """From flows by branch and potentials by point, with the fluid that is in force."""
+    layout, incidence, links = system.layout, system.incidence, slice(len(system.layout.links))
+    lost = potential[incidence.start[links]] - potential[incidence.end[links]] - layout.in_links.buoyancy
+    return Flows(flow * incidence.mass * layout.medium.liquid.density, lost * layout.medium.liquid.weight)
+
+
+class Coupling:
+    """One solve of a system with heat. `solve_flows` balances it with the fluid as it stands."""
+
+    def __init__(self, system: System, solve_flows: Callable[[], None]) -> None:
+        assert system.heat
+        self.system, self._solve_flows = system, solve_flows
+        self.heat: Transport = system.heat
+        self.links = slice(len(system.layout.links))
+
+    def solve(self) -> tuple[float, float]:
+        """Returns the largest error of energy, in W, and the head by which damping may have eased a law."""
+        try:
+            return self._iterate(self._start())
+        except NetsolveError:
+            self.system.forget_answer()
+            raise
+
+    def _solved(self) -> Flows:
+        self._solve_flows()
+        return flows_of(self.system, self.system.state.flow, self.system.state.potential)
+
+    def _start(self) -> Flows:
+        system, last = self.system, self.system.temperatures
+        if not system.warm:
+            last = system.temperatures = None
+        system.take_fluid(*((last.node_fluid, last.link_fluid) if last else self.heat.first_fluid()))
+        flows = self._solved()
+        idle = self._idle_heaters(flows)
+        return self._stirred(idle) if idle.any() else flows
+
+    def _stirred(self, idle: Flags) -> Flows:
+        """Liquid at one temperature has no cause to move, so natural circulation needs a push, one way or the other."""
+        system = self.system
+        push = np.zeros(idle.size)
+        push[idle] = PUSH * (1 + np.arange(1, idle.sum() + 1) ** -0.5)  # unequal, so that no two cancel
+        system.laws.buoyancy[:] -= push
+        flows = self._solved()
+        if (unmoved := self._idle_heaters(flows)).any():
+            system.laws.buoyancy[:] += 2 * push * unmoved
+            flows = self._solved()
+        return flows
+
+    def _idle_heaters(self, flows: Flows) -> Flags:
+        system, layout = self.system, self.system.layout
+        heats = system.branches.exchanges["source"][self.links] != 0
+        heats[layout.spans[Equipment]] = system.branches.has_heat_keys[layout.spans[Equipment]]
+        is_still = np.abs(flows.mass[self.links]) <= layout.medium.liquid.density * FLOW_TOLERANCE
+        return heats & is_still & (system.operation.lower < system.operation.upper)[self.links]
+
+    def _temperatures(self, flows: Flows) -> Temperatures:
+        system = self.system
+        streams = self.heat.streams(flows, system.operation.fixed_demand())
+        enthalpy = self.heat.solve(streams, system.temperatures and system.temperatures.enthalpy)
+        return self.heat.temperatures(streams, enthalpy, system.operation.levels)
+
+    def _iterate(self, flows: Flows) -> tuple[float, float]:
+        system, layout = self.system, self.system.layout
+        liquid, mixer, columns = layout.medium.liquid, Mixer(), Columns(len(layout.links))
+        climb = np.abs(layout.elevation[layout.end] - layout.elevation[layout.start])
+        for _ in range(MOST_ROUNDS):
+            system.temperatures = found = self._temperatures(flows)
+            densities = np.append(found.node_fluid.mass_per_flow, found.link_fluid.mass_per_flow)
+            columns.learn(found.mass_flow, found.link_fluid.buoyancy, climb * np.ptp(densities) / liquid.density)
+            buoyancy, deadband = columns.law(found.mass_flow, found.link_fluid.buoyancy)
+            system.take_fluid(found.node_fluid, found.link_fluid)
+            damping = system.steady_columns(buoyancy, deadband, columns.damping, flows.mass[self.links])
+            solved = self._solved()
+            moved, largest = solved.mass - flows.mass, np.abs(solved.mass).max(initial=0.0)
+            eased = float(np.abs(damping * moved[self.links]).max(initial=0.0))
+            flow_goal = min(liquid.density * FLOW_TOLERANCE, 100 * FLOW_SHARE * largest) + FLOW_SHARE * largest
+            if np.abs(moved).max(initial=0.0) <= flow_goal + 1e-12 and eased <= HEAD_GOAL:
+                residual = self._checked(solved, found)
+                if residual is not None:
+                    system.steady_columns(buoyancy, 0 * deadband, -damping, flows.mass[self.links])
+                    system.laws.buoyancy[:] = buoyancy
+                    layered = np.flatnonzero((deadband > 0) & (found.mass_flow == 0))
+                    system.temperatures = found._replace(layered=tuple(layered.tolist()))
+                    return residual, eased
+                mixer.forget()
+            mixed = mixer.next(np.append(*solved), moved)
+            flows = Flows(mixed[: moved.size], mixed[moved.size :])
+        raise failures.unconverged(layout, moved[self.links], MOST_ROUNDS)
+
+    def _checked(self, flows: Flows, found: Temperatures) -> float | None:
+        """The largest error of these temperatures in the balance of energy at these flows; None if it is too large."""
+        system, layout = self.system, self.system.layout
+        streams = self.heat.streams(flows, system.operation.fixed_demand())
+        errors = np.abs(streams.misses(found.enthalpy.copy())) * streams.arriving
+        trickle = layout.medium.liquid.density * FLOW_TOLERANCE * TRICKLE_KELVINS
+        allowed = (TEMPERATURE_TOLERANCE * streams.arriving + trickle) * found.liquid.table[:, HEAT_CAPACITY].min()
+        failures.refuse_impossible(layout, found)
+        if not (errors <= allowed).all():
+            return None
+        failures.require_source_temperatures(streams)
+        return float(errors.max(initial=0.0))
