@@ -92,7 +92,8 @@ class Coupling:
         for _ in range(MOST_ROUNDS):
             system.temperatures = found = self._temperatures(flows)
             densities = np.append(found.node_fluid.mass_per_flow, found.link_fluid.mass_per_flow)
-            columns.learn(found.mass_flow, found.link_fluid.buoyancy, climb * np.ptp(densities) / liquid.density)
+            if columns.learn(found.mass_flow, found.link_fluid.buoyancy, climb * np.ptp(densities) / liquid.density):
+                mixer.forget()
             buoyancy, deadband = columns.law(found.mass_flow, found.link_fluid.buoyancy)
             system.take_fluid(found.node_fluid, found.link_fluid)
             damping = system.steady_columns(buoyancy, deadband, columns.damping, flows.mass[self.links])

@@ -4,10 +4,17 @@ import numpy as np
 
 from netsolve.compiled import Flags, Floats
 
-DEPTH = 6  # earlier rounds that are mixed
-SLOW = 0.2  # a round that leaves more of the error than this is helped
-FLIPS = 4  # changes of direction, after which a link may be layered
+DEPTH = 6  # rounds that are mixed
+SLOW = 0.5  # a round that leaves more of the error than this is helped
+FLIPS = 2  # changes of direction, after which a flow is swinging,
+CALM = 6  # until it has kept one for so many rounds
+TRICKLE, DRIP = 1e-3, 1e-6  # of the largest flow, and in kg/s: a flow that swings by less is held still
 FADING = 0.7  # of a damping that is no longer called for, in each round
+STIFFENING, STIFFEST = 0.1, 10.0  # damping grows by this share with each round, so that no cycle lasts
+
+
+def _ratio(above: Floats, below: Floats) -> Floats:
+    return np.divide(above, below, out=np.zeros(above.size), where=below != 0)
 
 
 class Mixer:
@@ -26,7 +33,7 @@ class Mixer:
         if size > before and len(self._errors) > 2:
             self.forget()
         self._outputs, self._errors = [*self._outputs[-DEPTH:], output], [*self._errors[-DEPTH:], error]
-        if size < SLOW * before or len(self._errors) < 2:
+        if size < SLOW * before or len(self._errors) < DEPTH:
             return output
         weights = np.linalg.lstsq(np.diff(self._errors, axis=0).T, error, rcond=1e-8)[0]
         return output - weights @ np.diff(self._outputs, axis=0)
@@ -40,28 +47,36 @@ class Columns:
     """
 
     def __init__(self, count: int) -> None:
-        self.damping, self._flips = np.zeros(count), np.zeros(count, dtype=int)
-        self._sides = np.zeros((2, count))  # the buoyancy last seen with a flow backwards, and forwards
+        self.damping, self._flips, self._calm = np.zeros((3, count))
+        self.flipping: Flags = np.zeros(count, dtype=bool)  # even at a trickle
+        self._sides, self._flows = np.zeros((2, 2, count))  # last seen backwards and forwards: buoyancy, and flow
         self._last: tuple[Floats, Floats] | None = None
+        self._largest, self._stiffness = 0.0, 1.0
 
-    def learn(self, mass_flow: Floats, buoyancy: Floats, widest: Floats) -> None:
-        """`widest` is the most that the network's temperatures could change each buoyancy."""
+    def learn(self, mass_flow: Floats, buoyancy: Floats, widest: Floats) -> bool:
+        """`widest` is the most that the network's temperatures could change each buoyancy. True if a flow swings."""
         flow_before, before = self._last or (mass_flow, buoyancy)
-        self._last, moved = (mass_flow, buoyancy), mass_flow - flow_before
-        slope = np.divide(buoyancy - before, moved, out=np.zeros(moved.size), where=moved != 0)
-        reach = np.maximum(np.abs(mass_flow), np.abs(flow_before))
-        steepest = np.divide(widest, reach, out=np.zeros(moved.size), where=reach > 0)
-        self.damping = np.minimum(np.maximum(slope, FADING * self.damping), steepest)
-        turn = np.sign(np.sign(mass_flow) - np.sign(flow_before))
-        was_free = ~self.flipping
-        self._flips += turn != 0
-        for side, way in zip(self._sides, (-1, 1), strict=True):
-            np.copyto(side, before, where=was_free & (turn == -way))
-            np.copyto(side, buoyancy, where=(np.sign(mass_flow) == way) | (was_free & (turn == way)))
+        self._last, self._stiffness = (mass_flow, buoyancy), min(self._stiffness + STIFFENING, STIFFEST)
+        self._note_turns(mass_flow, buoyancy, flow_before, before)
+        largest, span = np.abs(mass_flow).max(initial=0.0), self._flows[1] - self._flows[0]
+        self._largest = max(self._largest, largest)
+        self.flipping |= (self._flips >= FLIPS) & (span <= TRICKLE * max(largest, TRICKLE * self._largest) + DRIP)
+        swinging = (self._flips >= FLIPS) & (self._calm < CALM) & ~self.flipping
+        across = self._stiffness * _ratio(self._sides[1] - self._sides[0], span) * swinging
+        # The buoyancy also moves with other flows, and then its slope by its own may be anything.
+        steepest = self._stiffness * _ratio(widest, np.maximum(np.abs(mass_flow), np.abs(flow_before)))
+        slope = np.minimum(_ratio(buoyancy - before, mass_flow - flow_before), steepest)
+        self.damping = np.maximum.reduce([slope, across, FADING * self.damping * ~self.flipping])
+        return bool((across > 0).any())
 
-    @property
-    def flipping(self) -> Flags:
-        return self._flips >= FLIPS
+    def _note_turns(self, mass_flow: Floats, buoyancy: Floats, flow_before: Floats, before: Floats) -> None:
+        """Rest stands in for a direction that a link does not take."""
+        turn = np.sign(np.sign(mass_flow) - np.sign(flow_before)) * ~self.flipping
+        self._flips, self._calm = self._flips + (turn != 0), (self._calm + 1) * (turn == 0)
+        for side, flows, way in zip(self._sides, self._flows, (-1, 1), strict=True):
+            left, reached = turn == -way, (turn == way) | (np.sign(mass_flow) == way)
+            side[left], flows[left] = before[left], flow_before[left]
+            side[reached], flows[reached] = buoyancy[reached], mass_flow[reached]
 
     def law(self, mass_flow: Floats, buoyancy: Floats) -> tuple[Floats, Floats]:
         """The buoyancy for the next solve, and the head to either side of it that moves nothing."""

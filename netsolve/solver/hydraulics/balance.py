@@ -110,7 +110,7 @@ def _newton(system: System, done: Convergence, cautious: bool = False) -> int:
     cold = not system.warm
     if cold:
         system.start_cold()
-    history = np.empty((MOST_ITERATIONS if cold else WARM_ITERATIONS, 2))
+    history = np.empty((MOST_ITERATIONS if cold or system.laws.rheology.yield_stress else WARM_ITERATIONS, 2))
     outcome, count, *residuals = newton(
         system.laws, system.incidence, system.state, system.work, history, cold, cautious
     )
