@@ -3,9 +3,10 @@
 from netsolve.errors import InputError, NetsolveError, SolveError
 from netsolve.network import Network, read
 from netsolve.physics.friction import friction_factor
-from netsolve.report.charts import plot_convergence, plot_grade_lines, plot_moody
+from netsolve.report.charts import plot_convergence, plot_moody
 from netsolve.report.datasheets.writing import write_datasheet
 from netsolve.report.drawing import plot_network
+from netsolve.report.path_plots import plot_grade_lines, plot_temperatures
 from netsolve.report.pump_plots import plot_cost, plot_efficiency, plot_npsh, plot_pump_curve
 from netsolve.report.sensitivity_plot import plot_sensitivities
 from netsolve.report.time_plots import plot_flows, plot_levels
@@ -56,6 +57,7 @@ __all__ = [
     "plot_npsh",
     "plot_pump_curve",
     "plot_sensitivities",
+    "plot_temperatures",
     "read",
     "select_pump",
     "sensitivities",

@@ -14,7 +14,7 @@ from netsolve.io.tabular.workbook import write_template
 from netsolve.model.display import Display
 from netsolve.model.doubts import doubts_of
 from netsolve.network import Network, model_of
-from netsolve.report import axes, charts, terminal
+from netsolve.report import axes, charts, path_plots, terminal
 from netsolve.report.drawing import plot_network
 from netsolve.report.writing import write
 from netsolve.studies.steady import solve
@@ -23,6 +23,7 @@ from netsolve.studies.steady import solve
 class Kind(StrEnum):
     network = "network"
     grade = "grade"
+    temperature = "temperature"
     moody = "moody"
     convergence = "convergence"
 
@@ -75,24 +76,26 @@ def plot(
     ] = None,
     kind: Annotated[Kind, typer.Option(case_sensitive=False)] = Kind.network,
     colour: Annotated[
-        str, typer.Option("--colour", "--color", metavar="BY", help="pressure, velocity or flow.")
+        str, typer.Option("--colour", "--color", metavar="BY", help="pressure, velocity, flow or temperature.")
     ] = "pressure",
     through: Annotated[
         list[str] | None,
-        typer.Option(metavar="NODE", help="For grade lines: the ends of the path, and any node between."),
+        typer.Option(metavar="NODE", help="For a path: its ends, and any node between."),
     ] = None,
     scenario: Scenario = None,
     settings: Settings = None,
     units: Units = None,
     encoding: Encoding = None,
 ) -> None:
-    """Draw the network, its grade lines, a Moody chart, or how both methods converge."""
+    """Draw the network, its grade lines or temperatures along a path, a Moody chart, or how both methods converge."""
     output, messages = output or _named_after(file, ".png"), terminal.console(stderr=True)
     axes.require_picture(output)
     network = load(file, settings, scenario, encoding)
     result, ax = solve(network).to_units(units or "file"), axes.new_axes(9.5, 6)
-    if kind is Kind.grade or through:
-        charts.plot_grade_lines(result, through, ax=ax)
+    if kind is Kind.temperature:
+        path_plots.plot_temperatures(result, through, ax=ax)
+    elif kind is Kind.grade or through:
+        path_plots.plot_grade_lines(result, through, ax=ax)
     elif kind is Kind.network:
         plot_network(result, colour.lower(), ax=ax)
     elif kind is Kind.moody:

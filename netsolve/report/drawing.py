@@ -18,7 +18,8 @@ from netsolve.results.result import Result
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COLOURS = ("pressure", "velocity", "flow")
+COLOURS = ("pressure", "velocity", "flow", "temperature")
+AT_NODES = {"pressure": "gauge", "temperature": "temperature"}  # the colours that nodes have too, with their measures
 NAMED_UP_TO, MOST_ARROWS, MOST_SYMBOLS = 60, 120, 400
 
 
@@ -54,6 +55,9 @@ def _link_values(result: Result, colour: str) -> tuple[Floats, str]:
     if colour == "pressure":
         at_nodes = shown.convert("gauge", frames.nodes.pressure)
         return (at_nodes[frames.links.from_node] + at_nodes[frames.links.to_node]) / 2, shown.unit("gauge").name
+    if colour == "temperature":
+        along = (frames.links.temperature_from + frames.links.temperature_to) / 2
+        return shown.convert("temperature", along), shown.unit("temperature").name
     if colour == "flow":
         return np.abs(shown.convert("flow", frames.links.flow)), shown.unit("flow").name
     speeds = np.full(frames.links.flow.size, np.nan)
@@ -127,8 +131,9 @@ def plot_network(
 ) -> "Axes":
     """Draw the network of `result`. Nodes without coordinates are laid out.
 
-    `colour` is what the links are coloured by: "pressure", "velocity" or "flow". `units` is as for `Result.to_units`;
-    by default a converted result keeps its own. Draws on the Matplotlib axes `ax`, or on new ones, and returns them.
+    `colour` is what the links are coloured by: "pressure", "velocity", "flow" or "temperature". `units` is as for
+    `Result.to_units`; by default a converted result keeps its own. Draws on the Matplotlib axes `ax`, or on new ones,
+    and returns them.
     """
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
@@ -139,16 +144,22 @@ def plot_network(
     if colour not in COLOURS:
         raise InputError(f"A network cannot be coloured by '{colour}'. {suggestion(colour, COLOURS)}")
     result, ax = in_units(result, units), axes_or_new(ax)
+    if colour == "temperature":
+        require_temperatures(result)
     layout, frames = result._answer.layout, result._frames
     xy, small = positions(layout), len(layout.nodes) <= NAMED_UP_TO
     routes, (values, unit) = _routes(result, xy), _link_values(result, colour)
     (middles, legs), size = _middles(routes), float(np.clip(26 * len(xy) ** -0.18, 6, 14))
-    pressures = result._shown.convert("gauge", frames.nodes.pressure)
-    scaled = (pressures[: layout.free] if layout.free else pressures) if colour == "pressure" else values
+    at_nodes = result._shown.convert(AT_NODES[colour], frames.nodes.column(colour)) if colour in AT_NODES else None
+    scaled = values if at_nodes is None else at_nodes[: layout.free] if layout.free else at_nodes
+    scaled = np.append(scaled, values) if colour == "temperature" else scaled
     scaled = scaled[np.isfinite(scaled)]
     # A few extremes would leave the rest of a large network all one colour.
     limits = np.percentile(scaled, [0, 100] if small else [1, 99]) if scaled.size else (0, 1)
-    palette, norm = colormaps["viridis"].with_extremes(bad="#b5b9c0"), Normalize(*limits)
+    palette, norm = (
+        colormaps["plasma" if colour == "temperature" else "viridis"].with_extremes(bad="#b5b9c0"),
+        Normalize(*limits),
+    )
     closed, width = (
         np.array([status == "closed" for status in frames.links.status], dtype=bool),
         float(np.clip(9 * len(xy) ** -0.3, 0.5, 3.2)),
@@ -170,12 +181,12 @@ def plot_network(
     if len(xy) <= 1500:
         junctions, dot = slice(layout.free), (width * (2.8 if small else 1.8)) ** 2
         fill: dict[str, Any] = (
-            {"c": pressures[junctions], "cmap": palette, "norm": norm} if colour == "pressure" else {"color": "#444444"}
+            {"color": "#444444"} if at_nodes is None else {"c": at_nodes[junctions], "cmap": palette, "norm": norm}
         )
         ax.scatter(
             xy[junctions, 0],
             xy[junctions, 1],
-            s=dot if colour == "pressure" else dot / 3,
+            s=dot / 3 if at_nodes is None else dot,
             linewidths=0.5 * small,
             edgecolors="black",
             zorder=3,
@@ -220,6 +231,14 @@ def plot_network(
         fontsize="small",
     )
     return ax
+
+
+def require_temperatures(result: Result) -> None:
+    if not result._answer.temperatures:
+        raise InputError(
+            "The network is at one temperature throughout. Give a source its temperature, an exchanger its duty, or a"
+            " pipe its insulation."
+        )
 
 
 def in_units(result: Result, units: UnitChoice) -> Result:

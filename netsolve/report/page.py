@@ -18,7 +18,7 @@ from netsolve.fluids.medium import GasMedium, Medium
 from netsolve.io.tabular.writing import tables_of
 from netsolve.model.display import Display
 from netsolve.network import contents, network_of
-from netsolve.report import axes, charts, pump_plots, sizing_lines
+from netsolve.report import axes, charts, path_plots, pump_plots, sizing_lines
 from netsolve.report.drawing import in_units, plot_network
 from netsolve.report.formatting import cells, printable, title_of, unit_of
 from netsolve.results.result import Result
@@ -131,8 +131,13 @@ def _method(result: Result) -> list[tuple[str, str]]:
     named = layout.model.fluid
     fluid = ", ".join(filter(None, [named.name, named.strength, fluid]))
     friction = options.headloss
+    fluid, energy = f"{fluid}, {_thickness(medium, shown)}", []
+    if "heat" in result.residuals:
+        stated = f"at {shown.text('temperature', named.temperature)}: " if named.temperature else ""
+        fluid = f"{stated}{fluid}. Temperatures are solved for, and each link has the properties at its own"
+        energy = [("Largest error of a heat balance", f"{result.residuals['heat']:.1e} W")]
     return [
-        ("Fluid", f"{fluid}, {_thickness(medium, shown)}"),
+        ("Fluid", fluid),
         ("Pipe friction", f"{friction}, {options.friction}" if friction == "darcy-weisbach" else friction),
         ("Fittings", f"method {options.fitting_method}"),
         (
@@ -146,6 +151,7 @@ def _method(result: Result) -> list[tuple[str, str]]:
         ("Solver", f"{result.method}, {result.iterations} iterations"),
         ("Largest error of continuity", f"{result.residuals['flow']:.1e} {flow} (limit {FLOW_TOLERANCE:g})"),
         ("Largest error of any law or state", f"{result.residuals['head']:.1e} {head} (limit {HEAD_TOLERANCE:g})"),
+        *energy,
     ]
 
 
@@ -187,7 +193,12 @@ def report_html(result: Result) -> str:
     checks.append(_picture(charts.plot_moody(result, ax=axes.new_axes(5.2, 3.3)), "Moody chart"))
     drawings = [_picture(plot_network(result, ax=axes.new_axes(9.5, 6)), "The network, coloured by pressure")]
     with suppress(NetsolveError):
-        drawings.append(_picture(charts.plot_grade_lines(result, ax=axes.new_axes(9.5, 3.4)), "Along the main stream"))
+        drawings.append(
+            _picture(path_plots.plot_grade_lines(result, ax=axes.new_axes(9.5, 3.4)), "Along the main stream")
+        )
+        if result._answer.temperatures:
+            warmth = path_plots.plot_temperatures(result, ax=axes.new_axes(9.5, 3.4))
+            drawings.append(_picture(warmth, "Temperatures along the main stream"))
     template = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True).from_string(
         Path(__file__).with_name("page.html").read_text(encoding="utf-8")
     )

@@ -11,7 +11,7 @@ from netsolve.model.model import Model
 from netsolve.network import Network, model_of
 from netsolve.report.axes import BLUE, GREY, ORANGE, RED, axes_or_new, finish
 from netsolve.report.pump_chart import PumpChart
-from netsolve.studies.arguments import FLOW, argument
+from netsolve.studies.arguments import FLOW, amount
 from netsolve.studies.sizing.margins import rated_duty
 from netsolve.studies.sizing.pump_sizing import Pumps, margins_of, pump_in_place
 from netsolve.studies.sizing.system_curves import duty_for_curve
@@ -25,7 +25,7 @@ def _chart(
 ) -> PumpChart:
     model = model_of(network)
     place, rated = pump_in_place(model, pump, min_pressure), None
-    duty = duty_for_curve(place, argument(model, "flow", flow, FLOW))
+    duty = duty_for_curve(place, amount(model, "flow", flow, FLOW))
     if duty and margins:
         raised = rated_duty(place, duty, *margins_of(model, *margins)[:2])
         rated = raised.flow, raised.head

@@ -93,6 +93,11 @@ def number_of(value: Amount) -> float:
     return value.number if isinstance(value, Relative) else value
 
 
+def scaled(value: Amount, factor: float) -> Amount:
+    """For a flow or a difference."""
+    return Relative(value.kind, factor * value.number) if isinstance(value, Relative) else factor * value
+
+
 @dataclass
 class Quantity(Number):
     """A number with a unit. `measure` is its key in a [units] table."""

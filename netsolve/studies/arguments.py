@@ -19,8 +19,8 @@ AS_WRITTEN = "as written"  # the name of the case that is no scenario
 FLOW = Quantity(measure="flow", above=0)
 
 
-def argument(model: Model, name: str, raw: Any, kind: Field) -> Any:
-    """A plain SI value, or None for None. A number is SI; text without a unit follows the file's [units]."""
+def amount(model: Model, name: str, raw: Any, kind: Field) -> Any:
+    """As `argument`, but a mass flow stays one, for the liquid at the right place to turn into a volume."""
     if raw is None:
         return None
     try:
@@ -28,8 +28,14 @@ def argument(model: Model, name: str, raw: Any, kind: Field) -> Any:
     except Mistake as mistake:
         raise InputError(f"{name} = {shown(raw)}. {mistake}") from None
     if doubt := doubt_on(value):  # an argument is in no network, so no answer's warnings can tell of it
-        warnings.warn(f"doubtful-input: {name} is in {doubt}", stacklevel=2)
-    return resolved(kind, value, model.medium) if isinstance(kind, Quantity) else value
+        warnings.warn(f"doubtful-input: {name} is in {doubt}", stacklevel=3)
+    return value
+
+
+def argument(model: Model, name: str, raw: Any, kind: Field) -> Any:
+    """A plain SI value, or None for None. A number is SI; text without a unit follows the file's [units]."""
+    value = amount(model, name, raw, kind)
+    return resolved(kind, value, model.medium) if isinstance(kind, Quantity) and raw is not None else value
 
 
 def chosen(model: Model, table: str, name: str | None) -> str:

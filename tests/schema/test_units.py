@@ -22,7 +22,7 @@ TABLED = [(kind, name) for kind in units.FACTORS if kind not in units.REFERENCE_
 @pytest.mark.parametrize("kind, name", TABLED)
 def test_each_tabled_unit_agrees_with_pint(kind, name):
     spelled = IN_PINT.get(name, units.pint_spelling(name))
-    quantity = PINT.Quantity(7, spelled) if kind == "temperature" else 7 * PINT(spelled)
+    quantity = PINT.Quantity(7, spelled) if kind == "temperature" or "degF" in spelled else 7 * PINT(spelled)
     assert units.unit_named(name).to_si(7) == approx(
         quantity.to(units.pint_spelling(units.si_unit(kind))).magnitude, rel=1e-12
     )

@@ -115,10 +115,16 @@ def _beyond_curves(frames: Frames, shown: Display) -> Iterator[Notice]:
 
 def _viscous_flow(frames: Frames, shown: Display) -> Iterator[Notice]:
     valves, layout, medium = frames.valves, frames.layout, frames.layout.medium
-    if medium.rheology or not (valves.records and medium.thicker_than_water):
+    if medium.rheology or frames.gas:
+        return
+    liquids = [layout.liquid_in(k) for k in range(valves.rows.start, valves.rows.stop)]
+    if not any(liquid.thicker_than_water for liquid in liquids):
         return
     flow, excess = np.abs(valves.flow), weighty(valves.pressure_loss, frames) * (valves.flow != 0)
-    excess *= [not is_corrected_for_viscosity(valve, medium.liquid) for valve in valves.records]
+    excess *= [
+        liquid.thicker_than_water and not is_corrected_for_viscosity(valve, liquid)
+        for valve, liquid in zip(valves.records, liquids, strict=True)
+    ]
     rated = np.array([valve.is_rated for valve in valves.records])
     regulating = np.array([status == ACTIVE for status in valves.status])
     fl = np.array([valve.fl or TYPICAL_FL for valve in valves.records])

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from netsolve.elements.kind import OWN
 from netsolve.elements.pipe import Pipe
+from netsolve.elements.pipe.heat import HEAT_KEYS
 from netsolve.elements.registry import KINDS, LINKS, NODES
 from netsolve.errors import suggestion
 from netsolve.io.tabular import vocabulary
@@ -18,9 +19,11 @@ from netsolve.io.tabular.sheet import Sheet
 from netsolve.io.tabular.vocabulary import words_of
 from netsolve.schema.fields import Number
 from netsolve.schema.numerals import Mistake
+from netsolve.schema.quantities import Quantity
 from netsolve.schema.units import unit_named
 
 PIPES, OWN_PREFIX = Pipe.plural, f"{OWN}."
+OF_HEAT = HEAT_KEYS | {"temperature", "duty", "outlet_temperature", "ua", "utility_temperature", "other_side"}
 SWING_CHECK = "fittings.check_valve_swing"
 BORES = ("diameter", "size", "outside_diameter")
 YES, NO = ("y", "yes", "x", "✓", "✔", "true"), ("n", "no", "none", "nil", "false")
@@ -125,11 +128,26 @@ def _claim(table: str, column: Column, mapping: HeaderMap) -> Claim | None:
     return Claim(Basis.USUAL, usual) if usual else None
 
 
+def _is_of_heat(key: str | None) -> bool:
+    return str(key).partition(".")[0] in OF_HEAT
+
+
+def _unused(table: str, given: set[str | None]) -> set[str]:
+    """The keys that a column may have been meant for. A sheet with nothing on heat is not taken to mean any."""
+    heated = any(map(_is_of_heat, given))
+    return {
+        key
+        for key in titles_of(table).values()
+        if key not in (*given, "notes", "name") and (heated or not _is_of_heat(key))
+    }
+
+
 def _slip_for(table: str, column: Column, given: set[str | None]) -> str | None:
     """The key that a title is a misspelling of."""
-    title = spelled_plainly(column.title)
-    unused = ((each, key) for each, key in titles_of(table).items() if key not in (*given, "notes", "name"))
-    return next((key for each, key in unused if vocabulary.is_slip_for(title, each)), None)
+    title, unused = spelled_plainly(column.title), _unused(table, given)
+    return next(
+        (key for each, key in titles_of(table).items() if key in unused and vocabulary.is_slip_for(title, each)), None
+    )
 
 
 def _is_pressure_or_flow(spelling: str) -> bool:
@@ -138,7 +156,7 @@ def _is_pressure_or_flow(spelling: str) -> bool:
 
 def _sounds_hydraulic(table: str, column: Column, given: set[str | None]) -> bool:
     words = words_of(column.title)
-    unused = {key for key in READ_SHEETS[table] if key not in (*given, "tag", "notes", "name") and len(key) > 3}
+    unused = {key for key in _unused(table, given) if key in READ_SHEETS[table] and len(key) > 3}
     if table == PIPES:
         unused -= {*BORES, "wall", "schedule", "material", "roughness"}  # a pipe without these is refused anyway
         if vocabulary.HYDRAULIC_IN_PIPES.search(words_of(column.header if not is_unit(column.unit) else column.title)):
@@ -215,6 +233,8 @@ class Meanings:
             return claim
         if self.table == PIPES and words_of(column.title) == "id":
             return self._name_or_bore(claim, [other for other in claims if other is not claim])
+        if _is_of_heat(column.key):
+            return claim if self._is_meant_for_heat(column, claims) else None
         if column.key == "name" and words_of(column.title).startswith("item"):
             return claim._replace(basis=Basis.LAST)
         if column.key == "check_valve":
@@ -224,6 +244,19 @@ class Meanings:
             return Claim(Basis.USUAL, column._replace(key="name")) if not self.sheet.grid.row_names else claim
         may_differ = claim.basis is Basis.USUAL or column.key in ("status", "area", "bypass", "vent")
         return None if may_differ and not self._suits(claim) else claim
+
+    def _is_meant_for_heat(self, column: Column, claims: list[Claim]) -> bool:
+        """Line lists have such titles for the record: Duty "Continuous", Tracing "ET", a thickness of insulation."""
+        key, kind = str(column.key), READ_SHEETS[self.table][str(column.key)]
+        texts = [str(cell).strip().casefold() for cell in self._cells(column.position).values()]
+        if column.header == key or not texts:
+            return True
+        if "." in key and sum(str(each.column.key).startswith(key.partition(".")[0]) for each in claims) < 2:
+            return False
+        if isinstance(kind, Number):
+            has_unit = bool(column.unit) or not isinstance(kind, Quantity)
+            return any(re.match(r"[-−+]?[\d.,]*\d" + ("" if has_unit else r"\s*[^\d\s.,]"), text) for text in texts)
+        return key != "bare" or all(text in (*YES, *NO, "0", "1") for text in texts)
 
     def _name_or_bore(self, claim: Claim, others: list[Claim]) -> Claim | None:
         column, keys = claim.column, {other.column.key for other in others}

@@ -135,7 +135,7 @@ class ValveComposer(_Restriction):
         )
 
     def _assumptions(self) -> Iterator[str]:
-        valve, medium = self.valve, self.sheet.model.medium
+        valve = self.valve
         yield from self.unchosen_pumps()
         if valve.acts is RELIEF:
             yield (
@@ -145,7 +145,9 @@ class ValveComposer(_Restriction):
         elif self.sheet.model.is_gas:
             yield f"Sizing is by IEC 60534-2-1, with xT = {valve.xt:g}{' assumed' * ('xt' not in valve.given)}."
         else:
-            viscous = "with" if rating.is_corrected_for_viscosity(valve, medium.liquid) else "without"
+            layouts = [frames.layout for frames in self.sheet.answers.values()]
+            liquids = [layout.liquid_in(layout.link_index[self.sheet.names[0]]) for layout in layouts]
+            viscous = "with" if any(rating.is_corrected_for_viscosity(valve, each) for each in liquids) else "without"
             yield (
                 "Sizing is by IEC 60534-2-1, with FL ="
                 f" {valve.fl or valves.TYPICAL_FL:g}{' assumed' * (not valve.fl)}, and {viscous} a correction for"

@@ -96,7 +96,7 @@ class Test:
                 moment.seconds_to_fill(self.tank, self.quantity == "fill_time") if moment.seconds_to_fill else math.nan
             )
         if self.quantity == "demand":
-            flow = state.flow[: system.topology.links]
+            flow = state.flow[: system.topology.links] * layout.relative_density
             return flow[layout.end == at].sum() - flow[layout.start == at].sum()
         if self.quantity in ("head", "pressure"):
             head = -math.inf if system.operation.isolated[at] else state.potential[system.topology.point[at]]

@@ -62,6 +62,7 @@ class Equations:
         topology, state, self.free = system.topology, system.state, system.layout.free
         self.convergence, self.branches, self.ends = convergence, state.flow.size, topology.ends
         self.unknowns = np.append(state.flow, state.potential[topology.point[: self.free]])
+        self.sites_of_unknowns = np.arange(self.unknowns.size)
         self.sites = self.branches + topology.fixed.size
         self.mode, self._judged_mode = state.mode.copy(), state.judged_mode.copy()
         self._isolated = system.operation.isolated[: self.free]
@@ -95,7 +96,7 @@ class Equations:
         parts = [(each_site, each_site), (each_branch, start), (each_branch[is_link], end[is_link])]
         parts.append((start[~is_link], each_branch[~is_link]))
         for side in (start, end):
-            at_source = is_link & (side >= self.unknowns.size)
+            at_source = is_link & (side >= self.branches + self.free)
             parts.append((side[at_source], each_branch[at_source]))
         legs = np.array([tee.legs for tee in self._tee_legs], dtype=np.int64).reshape(-1, 3)
         parts.append((legs.repeat(3, axis=1).ravel(), np.tile(legs, 3).ravel()))
@@ -106,8 +107,8 @@ class Equations:
         """For each equation, the sites that enter it. A junction's balance is known without its links' keys."""
         borrowed = [(k, self.site_of(need.is_node, need.row)) for k, need in self.keeps_need.items()]
         pumps, sites = np.array([*borrowed, *self._follows.items()], dtype=np.int64).reshape(-1, 2).T
-        own = np.arange(self.unknowns.size)
-        return sparse((own.size, self.sites), (own, own, 1.0), (pumps, sites, 1.0)) @ self.neighbours
+        own = np.arange(self.unknowns.size), self.sites_of_unknowns, 1.0
+        return sparse((self.unknowns.size, self.sites), own, (pumps, sites, 1.0)) @ self.neighbours
 
     @cached_property
     def steps(self) -> Steps:
@@ -123,7 +124,7 @@ class Equations:
 
     def _potential(self, system: System, unknowns: Floats) -> Floats:
         potential = system.state.potential.copy()
-        potential[system.topology.point[: self.free]] = unknowns[self.branches :]
+        potential[system.topology.point[: self.free]] = unknowns[self.branches : self.branches + self.free]
         return potential
 
     def evaluated(self, system: System, unknowns: Floats, laws: Laws | None = None) -> State:
@@ -189,14 +190,15 @@ class Equations:
             joined = np.flatnonzero(side < self.free)
             joined = joined[~self._isolated[side[joined]]]
             site = side[joined] + self.branches
-            parts += [(joined, site, (by_side * exact)[joined]), (site, joined, inward * system.incidence.mass[joined])]
+            carried = inward * system.incidence.mass[joined] * ~rough[site]
+            parts += [(joined, site, (by_side * exact)[joined]), (site, joined, carried)]
         cut_off = np.flatnonzero(self._isolated) + self.branches
         found = sparse((size, size), *parts, (cut_off, cut_off, 1.0))
         if rough.any():
             found += partial_derivatives(
                 lambda columns, steps: self.residuals(system, self.moved(columns, steps)),
                 self.residuals(system, self.unknowns),
-                self.pattern[:, :size].multiply(rough[:, None]),
+                self.pattern[:, self.sites_of_unknowns].multiply(rough[:, None]),
                 self.steps,
             )
         return found.tocsc()

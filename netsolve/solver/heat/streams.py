@@ -157,10 +157,11 @@ class Streams:
                 source[far[reaching]], known[far[reaching]] = source[near[reaching]], True
         return cooled, source
 
-    def with_still_nodes(self, enthalpy: Floats) -> Floats:
-        """After a march."""
+    def with_still_nodes(self, enthalpy: Floats, spread: bool = True) -> Floats:
+        """After a march. Unless `spread`, a node that hangs on another takes the enthalpy that is given for that."""
         cooled, source = self.still_nodes
         ends = np.append(self.layout.start[self.resting], self.layout.end[self.resting])
         total = np.bincount(ends, np.tile(self.found.outlet[self.resting], 2), cooled.size)
         own = np.where(self.mixes, enthalpy, self.stated)
-        return np.divide(total, np.bincount(ends, minlength=cooled.size), out=own, where=cooled)[source]
+        np.divide(total, np.bincount(ends, minlength=cooled.size), out=own, where=cooled)
+        return np.where(source == np.arange(source.size), own, (own if spread else enthalpy)[source])

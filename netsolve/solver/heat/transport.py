@@ -113,14 +113,14 @@ class Transport:
                 streams.misses(enthalpy)
                 raise failures.no_steady_state(streams, enthalpy, ~anchored)
             streams.solve_together(enthalpy)
-        return enthalpy
+        return streams.with_still_nodes(enthalpy)
 
-    def temperatures(self, streams: Streams, marched_from: Floats, levels: Floats) -> Temperatures:
+    def temperatures(self, streams: Streams, enthalpy: Floats, levels: Floats) -> Temperatures:
         """After a march. `levels` are those of the tanks."""
         layout, table, found, moving = self.layout, self.liquid.table, streams.found, streams.moving
-        enthalpy, (cooled, source) = streams.with_still_nodes(marched_from), streams.still_nodes
+        cooled, source = streams.still_nodes
         at_rest = np.where(streams.resting, found.outlet, (enthalpy[layout.start] + enthalpy[layout.end]) / 2)
-        entering = properties_at(table, np.where(moving, marched_from[streams.inlet], at_rest))
+        entering = properties_at(table, np.where(moving, enthalpy[streams.inlet], at_rest))
         leaving = properties_at(table, np.where(moving, found.outlet, at_rest))[TEMPERATURE]
         arriving = np.divide(streams.carried, streams.arriving, out=np.nan * enthalpy, where=streams.arriving > 0)
         at_nodes = properties_at(table, np.where(self._only_receive(streams), arriving, enthalpy))
@@ -128,7 +128,7 @@ class Transport:
         at_start, at_end = np.where(moving | streams.resting, ends, at_nodes[TEMPERATURE][[layout.start, layout.end]])
         column = np.where(moving, found.density, entering[DENSITY])
         buoyancy = self._buoyancy(column, at_nodes[DENSITY], levels)
-        gained = found.outlet - marched_from[streams.inlet] - found.dissipated
+        gained = found.outlet - enthalpy[streams.inlet] - found.dissipated
         has_heat = streams.links.exchanges["passes_heat"] | (streams.links.exchanges["source"] != 0)
         has_heat |= (streams.links.given != 0) | ~np.isnan(streams.links.target)
         stagnant = ~streams.mixes & ~cooled[source] & (np.arange(enthalpy.size) < layout.free)

@@ -53,7 +53,7 @@ def _solved(steady: Steady, branches: list[Branch]) -> Frames:
     except SolveError as error:
         flows = listing((f"'{each.name}' at {shown.text('flow', each.flow)}" for each in branches), 3)
         raise SolveError(f"With {flows} there is no answer. {error}", error.elements) from None
-    passed = {each.name: frames.answer.flow[frames.layout.link_index[each.name]] for each in branches}
+    passed = {each.name: each.passed_in(frames) for each in branches}
     short = sorted(
         (each for each in branches if passed[each.name] < abs(each.flow) * (1 - SHORT)),
         key=lambda each: passed[each.name] / abs(each.flow),
@@ -116,7 +116,7 @@ def _settings(model: Model, branches: list[Branch], guesses: list[float], progre
     """The guesses, refined on the network as it really is."""
     places = [(each.link.plural, each.name, each.key) for each in branches]
     model = model.with_records(changed_records(model, dict(zip(places, guesses, strict=True))))
-    case = case_for(model, {f"links.{each.name}.flow": each.flow for each in branches})
+    case = case_for(model, {f"links.{each.name}.flow": each.given for each in branches})
     fit = Fit(variables_of(model, {each.path: each.bounds for each in branches}), [case])
     if not is_met(best := fit.search(is_met, "Balancing", progress)):
         raise out_of_reach(fit, best)
@@ -130,7 +130,7 @@ def _surpluses(steady: Steady, frames: Frames, branches: list[Branch]) -> Floats
     if frames.gas:
         wide_open = drops * (frames.valves.kv[at] / frames.valves.rated_kv[at]) ** 2
     else:
-        wide_open = steady.system.state.loss[rows] * layout.medium.liquid.weight
+        wide_open = (steady.system.state.loss[rows] - layout.in_links.buoyancy[rows]) * layout.medium.liquid.weight
     return np.where(drops - wide_open > NO_SURPLUS, drops - wide_open, 0.0)
 
 

@@ -12,8 +12,9 @@ from netsolve.elements.valves.types import FCV, THROTTLE
 from netsolve.errors import InputError, name_suggestion
 from netsolve.model.model import Model
 from netsolve.physics import fittings
-from netsolve.schema.quantities import number_of, rate
-from netsolve.studies.arguments import argument
+from netsolve.results.frames import Frames
+from netsolve.schema.quantities import Amount, Relative, number_of, rate, scaled
+from netsolve.studies.arguments import amount
 
 NARROWEST, WIDEST = 0.01, 0.95  # an orifice's bore, over its pipe's
 LEAST_OPENING = 1e-6
@@ -22,7 +23,14 @@ LEAST_OPENING = 1e-6
 class Branch(NamedTuple):
     name: str
     link: Valve | Fitting
-    flow: float  # signed as it is drawn
+    flow: float  # signed as it is drawn; of a mass, the volume in the stated liquid
+    given: Amount
+
+    def passed_in(self, frames: Frames) -> float:
+        """Counted as `flow` is."""
+        layout, k = frames.layout, frames.layout.link_index[self.name]
+        by_mass = isinstance(self.given, Relative) and not layout.uniform
+        return float(frames.answer.flow[k] * (layout.relative_density[k] if by_mass else 1.0))
 
     @property
     def key(self) -> str:
@@ -49,7 +57,12 @@ class Branch(NamedTuple):
     def stand_in(self, model: Model) -> Valve:
         link = self.link
         start, end = (link.start, link.end) if self.flow > 0 else (link.end, link.start)
-        controller = {"from": start, "to": end, "type": FCV.name, "setting": abs(self.flow)}
+        controller = {
+            "from": start,
+            "to": end,
+            "type": FCV.name,
+            "setting": scaled(self.given, math.copysign(1, self.flow)),
+        }
         if isinstance(link, Fitting):
             return Valve.of(controller | {"diameter": link.narrow_end, "k": self.k_at(model, self.bounds[1])})
         own_k = {} if link.setting is None else {"k": number_of(link.setting)}
@@ -68,9 +81,10 @@ def _branch(model: Model, name: str, raw: Any) -> Branch:
         raise InputError(f"{label} has no size, so no opening follows from its drop. Add its kv or cv when wide open.")
     if link.status != OPEN:
         raise InputError(f"{label} has the status '{link.status}', so it throttles nothing. Open it, or leave it out.")
-    if not (flow := argument(model, f"The design flow of '{name}'", raw, rate())):
+    given = amount(model, f"The design flow of '{name}'", raw, rate())
+    if not (flow := model.medium.flow(given)):
         raise InputError(f"The design flow of '{name}' is zero. Give it the status '{CLOSED}', and leave it out.")
-    return Branch(name, link, flow)
+    return Branch(name, link, flow, given)
 
 
 def branches_of(model: Model, flows: Any) -> list[Branch]:

@@ -82,7 +82,7 @@ def _gauged(steady: Steady, reading: Reading) -> Gauged:
     figure, *others = figures_at(steady.system.layout, reading.output)
     if others:
         raise InputError(f"{reading.output}: A reading is of one element. Write table.name.column.")
-    value = argument(steady.model, reading.output, reading.value, figure.field)
+    figure, value = figure.with_value(steady, reading.output, reading.value)
     return Gauged(reading.scenario, figure, value, _uncertainty(steady.model, figure, reading, value))
 
 

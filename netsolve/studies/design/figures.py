@@ -9,13 +9,16 @@ import numpy as np
 from netsolve.compiled import Floats
 from netsolve.elements.layout import Layout
 from netsolve.errors import InputError
+from netsolve.model.derived import resolved
 from netsolve.model.display import Display
 from netsolve.results.frames import Frames
 from netsolve.results.outputs import output_at
 from netsolve.schema.fields import Field, Ratio
 from netsolve.schema.numerals import rounded
-from netsolve.schema.quantities import Quantity, drop, gauge, lift
+from netsolve.schema.quantities import Quantity, Relative, drop, gauge, lift
+from netsolve.studies.arguments import amount
 from netsolve.studies.design.inputs import ANY, names_like
+from netsolve.studies.steady import Steady
 
 WORDS = ("kind", "from", "to", "status", "regime", "type", "choked")  # the columns that are no numbers
 
@@ -42,7 +45,15 @@ class Figure(NamedTuple):
         if self.column == "absolute_pressure":
             return Quantity(measure="pressure", datum="absolute")
         special = {"": Ratio(), "gauge": gauge("", also=("length",)), "pressure": drop(""), "head": lift()}
-        return special.get(self.measure) or Quantity(measure=self.measure.replace("stress", "pressure"))
+        return special.get(self.measure) or Quantity(measure=self.measure)
+
+    def with_value(self, steady: Steady, name: str, raw: Any) -> tuple["Figure", float]:
+        """A value of it, in SI. Where densities vary, a link's flow that is given as a mass makes it the mass flow."""
+        medium, value = steady.system.layout.medium, amount(steady.model, name, raw, field := self.field)
+        number = resolved(field, value, medium) if isinstance(field, Quantity) else value
+        if steady.system.heat and self.column == "flow" and isinstance(value, Relative):
+            return self._replace(column="mass_flow", measure="mass_flow"), number * medium.liquid.density
+        return self, number
 
 
 def text_of(shown: Display, measure: str, value: float, digits: int = 4) -> str:

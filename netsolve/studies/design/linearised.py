@@ -18,6 +18,7 @@ from netsolve.results.frames import Frames
 from netsolve.solver.answer import Answer
 from netsolve.solver.derivatives.differences import Steps, partial_derivatives
 from netsolve.solver.derivatives.equations import SOLVES_AT_ONCE, Equations, factorised, sparse
+from netsolve.solver.system.system import System
 from netsolve.studies.design.figures import Reader
 from netsolve.studies.design.inputs import Input, measure_of, size_of
 from netsolve.studies.design.nudger import Nudger
@@ -29,12 +30,20 @@ VERGE = 1e-4  # of an input's size. A state that changes within this is on the v
 NEGLIGIBLE = 1e-6
 
 
+def _equations_of(system: System, answer: Answer) -> Equations:
+    if not system.heat:
+        return Equations(system, answer.convergence)
+    from netsolve.solver.derivatives.with_heat import HeatEquations
+
+    return HeatEquations(system, answer.convergence)
+
+
 class Linearised:
     """About the answer that `steady` has just found."""
 
     def __init__(self, steady: Steady, answer: Answer, reader: Reader, inputs: Sequence[Input]) -> None:
         self.steady, self.answer, self.reader, self.inputs = steady, answer, reader, inputs
-        self.equations, layout = Equations(steady.system, answer.convergence), answer.layout
+        self.equations, layout = _equations_of(steady.system, answer), answer.layout
         self.figures, self._states = reader.read(Frames(answer)), States.of(steady, answer)
         self._sites = [self.equations.site_of(each.is_node, each.number_in(layout)) for each in reader.figures]
         links = [layout.link_records[site] if site < len(layout.links) else None for site in self._sites]
@@ -97,7 +106,7 @@ class Linearised:
         found = partial_derivatives(
             lambda columns, steps: self._figures_at(equations.moved(columns, steps)),
             self.figures,
-            self._pattern[:, : moves.size].multiply(moves[None, :]),
+            self._pattern[:, equations.sites_of_unknowns].multiply(moves[None, :]),
             equations.steps,
         )
         found.data = np.nan_to_num(found.data, posinf=0.0, neginf=0.0)

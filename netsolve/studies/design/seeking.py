@@ -15,7 +15,6 @@ from netsolve.model.model import Model
 from netsolve.network import Network, model_of
 from netsolve.results.frames import Frames
 from netsolve.results.result import Result
-from netsolve.studies.arguments import argument
 from netsolve.studies.design.design import Design, Rows, scenario_notes, solved_afresh, with_changes
 from netsolve.studies.design.figures import Figure, Reader, figures_at, text_of
 from netsolve.studies.design.fitting import FLAT, MET, Case, Fit, Trial, found_rows
@@ -36,8 +35,9 @@ def _targets(steady: Steady, targets: Any) -> tuple[list[Figure], Floats]:
         found = figures_at(steady.system.layout, path)
         if raw is None:
             raise InputError(f"{path} has no target. Give it a value.")
-        figures += found
-        wanted += [argument(steady.model, path, raw, found[0].field)] * len(found)
+        meant, value = found[0].with_value(steady, path, raw)
+        figures += [each._replace(column=meant.column, measure=meant.measure) for each in found]
+        wanted += [value] * len(found)
     return figures, np.array(wanted)
 
 

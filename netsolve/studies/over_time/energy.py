@@ -40,8 +40,11 @@ class Meter:
             self.add_up()
             self._system = system
         rows, head, incidence = self.rows, system.state.potential, system.incidence
+        suction = head.take(incidence.start[rows])
+        if not system.layout.uniform:  # it lifts its own liquid between the heights of its ends
+            suction -= system.layout.in_links.buoyancy[rows]
         self._batch.append((
-            seconds, system.state.flow[rows].copy(), head.take(incidence.start[rows]), head.take(incidence.end[rows]),
+            seconds, system.state.flow[rows].copy(), suction, head.take(incidence.end[rows]),
             system.layout.records(Pump), system.operation.pattern_factors, system.operation.upper[rows],
         ))  # fmt: skip
 
@@ -64,7 +67,7 @@ class Meter:
         )
         efficiency, price = np.ones_like(flow), np.ones_like(flow)
         for n, pump in enumerate(records[-1]):
-            efficiency[:, n] = self._efficiencies([row[n] for row in records], flow[:, n])
+            efficiency[:, n] = self._efficiencies(n, [row[n] for row in records], flow[:, n])
             rate = pump.price(model)
             pattern = pump.price_pattern or model.energy.price_pattern
             price[:, n] = rate * pattern_factors[:, self._system.loads.pattern_index[pattern]]
@@ -83,22 +86,22 @@ class Meter:
 
     def _idling_powers(self, records: Sequence[list[Pump]], upper_limits: Floats) -> Floats:
         """What each pump would take with no flow while it is left on. Only a curve of power tells."""
-        powers, liquid = np.zeros_like(upper_limits), self._system.layout.medium.liquid
+        powers = np.zeros_like(upper_limits)
         for n, pump in enumerate(records[-1]):
             if pump.curve and pump.curve.power:
+                liquid = self._system.layout.liquid_in(self.rows.start + n)
                 distinct = {id(row[n]): row[n] for row in records}
                 known = {key: PumpCurves(each, liquid).shutoff_power for key, each in distinct.items()}
                 powers[:, n] = [known[id(row[n])] for row in records]
         return np.nan_to_num(powers) * (upper_limits > 0)
 
-    def _efficiencies(self, records: list[Pump], flows: Floats) -> Any:
-        model, medium = self._system.layout.model, self._system.layout.medium
+    def _efficiencies(self, n: int, records: list[Pump], flows: Floats) -> Any:
+        model, liquid = self._system.layout.model, self._system.layout.liquid_in(self.rows.start + n)
         otherwise = model.energy.efficiency
         if not (records[-1].efficiency_curve or ((curve := records[-1].curve) and (curve.efficiency or curve.power))):
             return records[-1].efficiency or otherwise or math.nan
         curves = {
-            key: PumpCurves(pump, medium.liquid, model.habits)
-            for key, pump in {id(pump): pump for pump in records}.items()
+            key: PumpCurves(pump, liquid, model.habits) for key, pump in {id(pump): pump for pump in records}.items()
         }
         return [
             curves[id(pump)].efficiency(flow, otherwise) if flow > 0 else 1.0

@@ -18,6 +18,7 @@ from netsolve.solver.controls.controller import Controller, Switch
 from netsolve.solver.hydraulics.balance import Convergence, balance
 from netsolve.solver.system.system import System
 from netsolve.studies.over_time.events import Event, worded
+from netsolve.studies.over_time.mixing import KELVINS_PER_METRE, Mixing
 from netsolve.studies.over_time.tanks import Tanks
 
 
@@ -29,6 +30,7 @@ class Process:
         self.time, self.since = 0.0, -1e-6
         self.levels = self.system.loads.first_level.copy()
         self.volume = self.tanks.volumes(self.levels)
+        self.temperature = self.mixing.stated() if self.mixing else np.zeros(0)  # by tank, if they are solved for
         self.inflow, self.spill, self.last_filling, self.last_draining = np.zeros((4, self.volume.size))
         self.full: Flags = np.zeros(self.volume.size, dtype=bool)
         self.empty: Flags = self.full.copy()
@@ -39,6 +41,32 @@ class Process:
 
     def _bind(self) -> None:
         self.controller, self.tanks = Controller(self.system), Tanks(self.system)
+        self.mixing = Mixing(self.system, self.tanks) if self.system.heat else None
+
+    @property
+    def contents(self) -> Floats:
+        """What moves on in time: each tank's volume, and then any temperatures."""
+        return np.append(self.volume, self.temperature) if self.mixing else self.volume
+
+    @property
+    def scales(self) -> Floats:
+        """The change in each of the `contents` that counts as a metre of level."""
+        return np.append(self.tanks.area, np.full(self.temperature.size, KELVINS_PER_METRE))
+
+    def rates(self, volume: Floats) -> Floats:
+        """Of the `contents`, in the last solve. A tank at a limit stays there."""
+        if not self.mixing:
+            return self.inflow
+        swelling, warming = self.mixing.rates(volume)
+        return np.append(self.inflow + swelling * ~((self.full | self.empty) & (self.inflow == 0)), warming)
+
+    def contents_after(self, seconds: float) -> Floats:
+        """If the present flows hold."""
+        moved = self.volume + self.inflow * seconds
+        if not self.mixing:
+            return moved
+        swollen, temperature = self.mixing.after(self.volume, self.inflow, seconds)
+        return np.append(moved + swollen, temperature)
 
     def moment(self) -> Moment:
         return self.moment_with(self.volume, self.levels)
@@ -53,9 +81,11 @@ class Process:
             return math.nan
         return float(((self.tanks.most if filling else self.tanks.least)[n] - volume[n]) / self.inflow[n])
 
-    def move_to(self, time: float, volume: Floats) -> None:
+    def move_to(self, time: float, contents: Floats) -> None:
         """Take on these contents. What is above the brim spills; what is beyond a limit by rounding is dropped."""
-        tanks = self.tanks
+        tanks, volume = self.tanks, contents[: self.volume.size]
+        if contents.size > volume.size:
+            self.temperature = contents[volume.size :]
         self.time, self.volume = time, np.minimum(np.maximum(volume, tanks.least), tanks.most)
         if tanks.any_overflows:
             self.spill = self.spill + np.maximum(volume - tanks.most, 0.0) * tanks.overflows
@@ -64,7 +94,7 @@ class Process:
     def settle(self) -> None:
         """Apply the limits, patterns, controls and rules of this moment, and solve."""
         self._find_limits()
-        self._set_time(self.levels)
+        self._set_time(self.levels, self.temperature)
         if (
             self.system.outfalls.links.size
         ):  # like a tank's limit, an outlet that holds flow back lets go only when clear
@@ -112,18 +142,21 @@ class Process:
         names = self.tanks.names
         self.tank_events += [Event(self.time, names[n], word, f"its level is at {limit}") for n in arrived.nonzero()[0]]
 
-    def _set_time(self, levels: Floats) -> None:
+    def _set_time(self, levels: Floats, temperature: Floats) -> None:
+        if self.mixing:
+            self.mixing.hold(temperature)
         stopped = self.full & ~self.tanks.overflows if self.tanks.any_overflows else self.full
         self.system.set_time(self.time, levels, stopped, self.empty)
 
-    def solve_at(self, volume: Floats) -> Floats:
-        """The inflows with other contents in the tanks, and nothing switched."""
+    def solve_at(self, contents: Floats) -> Floats:
+        """The `rates` with other contents in the tanks, and nothing switched."""
+        volume = contents[: self.volume.size]
         levels = self.tanks.levels(
             np.where(self.full & self.tanks.overflows, np.minimum(volume, self.tanks.most), volume)
         )
-        self._set_time(levels)
+        self._set_time(levels, contents[volume.size :])
         self._balance(Convergence("newton"))
-        return self.inflow
+        return self.rates(volume)
 
     def _balance(self, done: Convergence) -> None:
         """A full tank takes what it gives, as through a float valve, and an empty one gives what it takes."""
@@ -138,7 +171,7 @@ class Process:
                     raise
                 self.passing = set()  # a fixed demand cannot take only a part; the tank must recover first
                 continue
-            self.inflow = self.tanks.inflows(system.state.flow)
+            self.inflow = self.tanks.inflows(system)
             if not self.passing or not self._match_flows():
                 return
         self.passing = set()
@@ -186,6 +219,7 @@ class Process:
         self._bind()
         if not any(table == "patterns" or (table, key) == (Pump.plural, "pattern") for table, _, key in given):
             self.controller.carry_on_from(controller)
+        self._take_temperatures(given)
         volume = self.volume.copy()
         for (table, name), record in records.items():
             if isinstance(record, Tank) and ((table, name, "level") in given or not self.time):
@@ -198,6 +232,14 @@ class Process:
                 )
         if any(table == Tank.plural for table, _ in records):
             self.move_to(self.time, volume)
+
+    def _take_temperatures(self, given: Collection[Place]) -> None:
+        """After a change, a tank keeps its temperature unless that was set."""
+        stated = self.mixing.stated() if self.mixing else np.zeros(0)
+        if self.time and stated.size == self.temperature.size > 0:
+            was_set = [(Tank.plural, name, "temperature") in given for name in self.tanks.names]
+            stated = np.where(was_set, stated, self.temperature)
+        self.temperature = stated
 
     def _command_again(self, name: str, in_force: Link, given: Collection[Place]) -> None:
         """What controls and patterns have done to a link stands, except for the keys that were set."""

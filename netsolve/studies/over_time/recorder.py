@@ -15,7 +15,13 @@ from netsolve.results.outputs import merged, output_at
 from netsolve.solver.answer import Answer, answer_of
 from netsolve.studies.over_time.process import Process
 
-TANK_MEASURES = {"level": "elevation", "volume": "volume", "inflow": "flow", "spill": "volume"}
+TANK_MEASURES = {
+    "level": "elevation",
+    "volume": "volume",
+    "inflow": "flow",
+    "spill": "volume",
+    "temperature": "temperature",
+}
 MOST_SETS_OF_MODES, MOST_SAMPLES = 200, 100
 ROW_OVERHEAD = 2500  # bytes of Python objects
 
@@ -47,7 +53,7 @@ class Recorder:
         ]
         self.outputs = None if paths is None else merged(output_at(layout, path) for path in wanted)
         figures = (
-            4 * len(layout.nodes) + 3 * len(layout.links)
+            (4 * len(layout.nodes) + 3 * len(layout.links)) * (4 if process.system.heat else 1)
             if self.outputs is None
             else 2 * sum(len(each.names) for each in self.outputs.values())
         )
@@ -90,7 +96,7 @@ class Recorder:
             self.samples[reason] = time, answer
         if reporting:
             self.times.append(time)
-            self.tank_rows.append((process.levels, process.volume, process.inflow, process.spill))
+            self.tank_rows.append((process.levels, process.volume, process.inflow, process.spill, process.temperature))
             if self.outputs is None:
                 self.rows.append(answer)
             else:

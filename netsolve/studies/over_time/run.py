@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from netsolve.elements.columns import WITH_HEAT
 from netsolve.elements.notices import Notice
 from netsolve.elements.registry import LINKS
 from netsolve.errors import InputError, suggestion
@@ -69,6 +70,7 @@ class Run:
             list(recorder.samples.values()),
             list(notices),
         )
+        self._lacking = ("kind", "from", "to", *(() if process.system.heat else WITH_HEAT))
         self._pump_names, self._totals, self._peak = meter.names, meter.columns(), meter.peak
         self._events: Callable[[], list[Event]] = process.events_so_far()
         self._shown, self._converted = Display(self._layout.model), False
@@ -97,7 +99,7 @@ class Run:
             return self._by_time(rows, output.names, output.measure)
 
         every = (
-            [column for column in kinds[frame].MEASURES if column not in ("kind", "from", "to")]
+            [column for column in kinds[frame].MEASURES if column not in self._lacking]
             if frame not in LINKS or self._layout.model.fluid.phase in LINKS[frame].phases or self._layout.model.is_gas
             else []
         )
@@ -137,8 +139,8 @@ class Run:
 
     @cached_property
     def tanks(self) -> Mapping[str, pd.DataFrame]:
-        """`level`, `volume`, net `inflow`, and the volume of `spill` so far."""
-        columns = list(TANK_MEASURES)
+        """`level`, `volume`, net `inflow`, the volume of `spill` so far, and any `temperature`."""
+        columns = [column for column in TANK_MEASURES if column not in self._lacking]
         return ByColumn(
             columns,
             lambda column: self._by_time(

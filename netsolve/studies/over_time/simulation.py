@@ -81,12 +81,14 @@ class Simulation(TakesTurns):
 
     @in_turn
     def get(self, path: str) -> Any:
-        """As `Network.get` of `path`, with a tank's level and a link's status, speed and setting as they are now."""
+        """As `Network.get` of `path`, with tanks' levels and temperatures, and links' switches, as they are now."""
         self._settle()
         layout, process = self._process.system.layout, self._process
         table, name, key = paths.locate(layout.model, path)
         if (table, key) == (Tank.plural, "level"):
             return float(process.levels[process.tanks.names.index(name)])
+        if (table, key) == (Tank.plural, "temperature") and process.mixing:
+            return float(process.temperature[process.tanks.names.index(name)])
         now: Records = {(table, name): layout.link_records[layout.link_index[name]]} if table in LINKS else {}
         return paths.value_at(layout.model.seen_with(now), path)
 

@@ -91,11 +91,12 @@ class Stepper:
                     break
         if process.habits.rules_have_own_step and process.controller.rules:
             early = self._first_rule_to_act(stop)
+            process.volume = volume
             if early < stop:
                 stop, reached = early, -1
         else:
             self.meter.read(process.system, stop - start)
-        moved = volume + inflow * (stop - start)
+        moved = process.contents_after(stop - start)
         if reached >= 0:
             moved[marks.tank[reached]] = marks.volume[reached]
         process.move_to(stop, moved)
@@ -119,7 +120,8 @@ class Stepper:
         process, start = self.process, self.process.time
         self.meter.read(process.system, 0.0)
         spilling = process.full & process.tanks.overflows & (process.inflow > 0)
-        if not (taken := self._integrator.step(process.volume, process.inflow, process.tanks.area, stop - start)):
+        rates = process.rates(process.volume)
+        if not (taken := self._integrator.step(process.contents, rates, process.scales, stop - start)):
             raise SolveError("The levels change too abruptly to follow. Give [time] a step.", process.tanks.names)
         span, from_start = taken
         end = whole = stop if span == stop - start else start + span
@@ -168,11 +170,11 @@ class Stepper:
     def _switches_by(self, path: Callable[[float], Floats], time: float, spilling: Flags) -> bool:
         """Whether by this time a rule or a control on pressure would act, or a tank would stop spilling."""
         process = self.process
-        inflow = process.solve_at(path(time))
+        process.solve_at(path(time))
         # The clock is held back: what depends on it alone has a stop of its own.
         moment = process.moment_with(path(time), process.system.operation.levels)
         return bool(
-            (inflow[spilling] < 0).any()
+            (process.inflow[spilling] < 0).any()
             or process.controller.due_by_pressure(moment)
             or process.controller.due_by_rule(moment)
         )

@@ -91,8 +91,14 @@ class Tanks:
         nodes = np.arange(self.rows.start, self.rows.stop)[:, None]
         self.inward = (layout.end[self.links] == nodes).astype(float) - (layout.start[self.links] == nodes)
 
-    def inflows(self, flow: Floats) -> Floats:
-        return self.inward.dot(flow.take(self.links))
+    def inflows(self, system: System) -> Floats:
+        """As volumes of what each holds."""
+        layout, flow = system.layout, system.state.flow.take(self.links)
+        if layout.uniform:
+            return self.inward.dot(flow)
+        return (
+            self.inward.dot(flow * layout.in_links.mass_per_flow[self.links]) / layout.at_nodes.mass_per_flow[self.rows]
+        )
 
     def volume_at(self, n: int, level: float) -> float:
         return self.records[n].volume_at(level)

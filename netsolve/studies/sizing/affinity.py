@@ -4,17 +4,15 @@ import math
 
 from netsolve.elements.pump import Pump
 from netsolve.elements.pump.curves import PumpCurves
-from netsolve.model.model import Model
+from netsolve.studies.sizing.duty import PumpInPlace
 
 
-def adjusted(model: Model, pump: Pump, key: str, flow: float, head: float) -> PumpCurves | None:
+def adjusted(place: PumpInPlace, pump: Pump, key: str, flow: float, head: float) -> PumpCurves | None:
     """The pump's curves with its "speed" or "trim" set to meet the duty; None if no value from 1 % to 100-fold does."""
     from scipy.optimize import brentq
 
-    medium = model.medium.liquid
-
     def at(log_value: float) -> PumpCurves:
-        return PumpCurves(pump.overlaid({key: math.exp(log_value)}), medium, model.habits)
+        return PumpCurves(pump.overlaid({key: math.exp(log_value)}), place.liquid, place.model.habits)
 
     def excess(log_value: float) -> float:
         return at(log_value).head(flow) - head

@@ -59,7 +59,7 @@ def _fluid(frames: Frames, inlet: int) -> dict[str, float]:
     return {
         "density": float(frames.nodes.density[inlet]),
         "viscosity": float(layout.at_nodes.viscosity[inlet]),
-        "temperature": layout.model.fluid.temperature or math.nan,
+        "temperature": float(frames.nodes.temperature[inlet]),
         "vapour_pressure": float(layout.at_nodes.vapour_pressure[inlet]),
     }
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -13,9 +14,11 @@ from netsolve.elements.pump.curves import HeadCurve
 from netsolve.elements.tank import Tank
 from netsolve.elements.valves import Valve
 from netsolve.errors import InputError, SolveError, listing
+from netsolve.fluids.medium import LiquidMedium
 from netsolve.model.display import as_written
 from netsolve.model.model import Changes, Model, Records, Rule
 from netsolve.results.frames import Frames
+from netsolve.schema.quantities import Amount, scaled
 from netsolve.solver.hydraulics.least_head import UNDECIDED
 from netsolve.solver.hydraulics.needs import Need, stated_needs
 from netsolve.studies.sizing.streams import Stream
@@ -23,6 +26,7 @@ from netsolve.studies.steady import Steady
 
 PROBING_HEAD = 1000.0  # m, with which any pump delivers
 LEAST_SCALE = 1e-6  # of the process's flow, which stands for none
+MOST_PASSES = 8
 STROKES = ("cylinders", "double_acting", "acceleration_factor")
 
 
@@ -55,6 +59,10 @@ class Duty:
     def hardest(self) -> int:
         """The pump with the greatest head."""
         return min(self.pumps, key=lambda k: self.frames.links.head_loss[k])
+
+    @property
+    def liquid(self) -> LiquidMedium:
+        return self.frames.layout.liquid_in(self.hardest)
 
     @property
     def on_curve(self) -> tuple[float, float]:
@@ -102,10 +110,22 @@ class PumpInPlace:
         )
         self.steady, self.shown = Steady(self.model), as_written(model)
         self.layout = self.steady.system.coefficients.shared_layout()
-        self.liquid = self.layout.medium.liquid
         self.rows = [self.layout.link_index[name] for name in names]
         self._notes: list[str] = []
         self._changed: Records = {}
+
+    @cached_property
+    def liquid(self) -> LiquidMedium:
+        """As it enters the pump: at its `duty`, or before that is found, as the network stands."""
+        if self.steady.system.heat:
+            with suppress(SolveError):
+                return self.run().liquid
+        return self.layout.medium.liquid
+
+    @property
+    def relative_density(self) -> float:
+        """What a metre of the pump's head adds to a node's."""
+        return self.liquid.density / self.layout.medium.liquid.density
 
     @staticmethod
     def _switched_on(pump: Pump) -> Pump:
@@ -238,7 +258,7 @@ class PumpInPlace:
         returning = stream.reach([stream.outlet[k] for k in stream.bypasses], stream.is_process)
         for k, valve in self.layout.each(Valve):
             if valve.controls_flow and k not in stream.bypasses and stream.inlet[k] not in returning:
-                setting = scale * valve.setting_in(self.liquid)
+                setting = scaled(valve.setting or 0.0, scale)
                 records[Valve.plural, self.layout.links[k]] = valve.overlaid({"setting": setting, **controllers})
         return records
 
@@ -254,8 +274,17 @@ class PumpInPlace:
         flows = [self.liquid.flow(pump.flow) * pump.speed * pump.trim for pump in pumps if pump.flow is not None]
         return sum(flows) / len(flows) if flows else None
 
-    def duty(self, flow: float | None = None) -> Duty:
+    def duty(self, flow: Amount | None = None) -> Duty:
         """For `flow`; else the least head for pressures asked for; else what the pump's own description implies."""
+        for _ in range(MOST_PASSES):  # the volume of a mass flow follows the temperature that it leads to
+            assumed = self.liquid.density
+            duty = self._duty_for(None if flow is None else self.liquid.flow(flow))
+            self.liquid = duty.liquid
+            if math.isclose(assumed, self.liquid.density, rel_tol=1e-9):
+                break
+        return duty
+
+    def _duty_for(self, flow: float | None) -> Duty:
         if flow is None and not self.asked:
             if self.record.slips:
                 return self._operating_point()

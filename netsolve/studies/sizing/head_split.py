@@ -88,7 +88,7 @@ class Paths:
 def _surface(frames: Frames, i: int) -> tuple[float, float, float]:
     """A node's head as height, pressure and velocity. A tank's level counts as height."""
     layout, nodes = frames.layout, frames.nodes
-    height = layout.elevation[i] + layout.node_records[i].depth
+    height = layout.elevation[i] + layout.node_records[i].depth * (nodes.density[i] / layout.medium.liquid.density)
     return height, nodes.potential[i] - height, nodes.head[i] - nodes.potential[i]
 
 
@@ -116,7 +116,7 @@ def split_head(duty: Duty) -> tuple[dict[str, float], list[str], str]:
     )
     steps = [*paths.steps(before), *onward]
 
-    parts = dict.fromkeys(PARTS, 0.0)
+    parts, stated = dict.fromkeys(PARTS, 0.0), layout.medium.liquid.density  # summed as heads of the stated liquid
     for name, end, start in zip(PARTS, _surface(frames, at), _surface(frames, before[0]), strict=False):
         parts[name] = float(end - start)
     for k, sign in steps:
@@ -125,9 +125,13 @@ def split_head(duty: Duty) -> tuple[dict[str, float], list[str], str]:
         if isinstance(link, Pipe):
             n = k - frames.pipes.rows.start
             minor, fall = sign * float(frames.pipes.minor_loss[n]), sign * float(frames.pipes.fall[n])
-        parts["fittings_head"] += minor
-        parts["elevation_head"] += fall  # the liquid was lifted to where it falls from
-        parts[link.head_part] += loss - minor - fall
+        heavier = float(layout.in_links.mass_per_flow[k] / stated)
+        parts["fittings_head"] += minor * heavier
+        # The liquid was lifted to where it falls from.
+        parts["elevation_head"] += fall * heavier + sign * float(layout.in_links.buoyancy[k])
+        parts[link.head_part] += (loss - minor - fall) * heavier
+    parts["elevation_head"] += float(layout.in_links.buoyancy[pump])
+    parts = {name: part * (stated / duty.liquid.density) for name, part in parts.items()}
     names = [layout.links[k] for k, _ in (*paths.steps(before), (pump, 1), *onward)]
     terminus = "the closed loop" if at == before[0] and at < fixed.start else layout.nodes[at]
     return parts, names, (layout.nodes if need.is_node else layout.links)[need.row] if need else terminus

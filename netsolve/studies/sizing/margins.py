@@ -65,9 +65,8 @@ def _has_free_bypass(duty: Duty) -> bool:
 
 def _just_enough(place: PumpInPlace, duty: Duty, process: Records, scale: float) -> Duty:
     """The least flow of the pumps at which the process gets its raised flow, at no less head and drop than before."""
-    weight = place.liquid.weight
     least_drops = {
-        k: min(place.liquid.pressure(valve.min_drop), duty.frames.links.pressure_loss[k]) / weight
+        k: min(place.liquid.pressure(valve.min_drop), duty.frames.links.pressure_loss[k])
         for k, valve in duty.frames.layout.each(Valve)
         if valve.controls_flow and valve.min_drop
     }
@@ -78,7 +77,7 @@ def _just_enough(place: PumpInPlace, duty: Duty, process: Records, scale: float)
         except SolveError:  # too little for the demands
             return None
         delivered = trial.flow - duty.stream.recirculated(trial.frames)
-        drops_kept = all(trial.frames.links.head_loss[k] >= SHORT * least for k, least in least_drops.items())
+        drops_kept = all(trial.frames.links.pressure_loss[k] >= SHORT * least for k, least in least_drops.items())
         return trial if delivered >= SHORT * scale * duty.delivered and trial.head >= duty.head and drops_kept else None
 
     low, high = 1.0, scale

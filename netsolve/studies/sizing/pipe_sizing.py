@@ -5,13 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from netsolve.elements.junction import Junction
 from netsolve.elements.kind import OPEN
 from netsolve.elements.pipe import Pipe
 from netsolve.elements.reservoir import Reservoir
 from netsolve.errors import InputError, SolveError, suggestion
+from netsolve.fluids.medium import Medium
 from netsolve.model.changes import in_scenario
 from netsolve.model.display import as_written
 from netsolve.model.model import Model
@@ -21,8 +22,9 @@ from netsolve.physics.standards import USUAL_VELOCITIES
 from netsolve.results.frames import Frames
 from netsolve.results.warnings import notices_of
 from netsolve.schema.fields import Values, plain_key
-from netsolve.schema.quantities import Quantity
-from netsolve.studies.arguments import FLOW, argument, chosen, series_of
+from netsolve.schema.quantities import Amount, Quantity, Relative
+from netsolve.studies.alone import pipe_alone
+from netsolve.studies.arguments import FLOW, amount, argument, chosen, series_of
 from netsolve.studies.steady import Steady
 
 FIGURES = {
@@ -59,32 +61,29 @@ class Trial:
         return figures | {"head_loss": math.nan} if frames.gas else figures
 
 
-def _inlet_pressure(model: Model, name: str) -> float:
-    """Gauge. If the pipe is too small for the network to have an answer, it is taken with a generous bore."""
+def _inlet(model: Model, name: str) -> tuple[Reservoir, Medium]:
+    """A source of what enters the pipe now, and that fluid: a gas at its pressure, or a liquid at its temperature.
+
+    If the pipe is too small for the network to have an answer, it is taken with a generous bore.
+    """
+    steady = Steady(model)
+    if not (model.is_gas or steady.system.heat):
+        return Reservoir(pressure=0.0), model.medium
     try:
-        frames = Frames(Steady(model).solve())
+        frames = Frames(steady.solve())
     except SolveError:
         frames = Trial(model, name).solved(diameter=GENEROUS)
-    k = frames.layout.link_index[name]
-    pressure = float(frames.nodes.pressure[[frames.layout.start[k], frames.layout.end[k]]].max())
+    layout, k = frames.layout, frames.layout.link_index[name]
+    if found := frames.answer.temperatures:
+        node = layout.end[k] if found.mass_flow[k] < 0 else layout.start[k]
+        return Reservoir(pressure=0.0, temperature=float(found.at_nodes[node])), layout.liquid_at(node)
+    pressure = float(frames.nodes.pressure[[layout.start[k], layout.end[k]]].max())
     if math.isnan(pressure):
         raise SolveError(
             f"{model.located(Pipe.plural, name)} is cut off, so the gas in it has no pressure. Open the way to it.",
             [name],
         )
-    return pressure
-
-
-def _alone(model: Model, name: str, flow: float) -> Model:
-    """The pipe by itself, carrying this flow; a gas enters it at its present pressure."""
-    inlet = Reservoir(pressure=_inlet_pressure(model, name) if model.is_gas else 0.0)
-    options = replace(model.options, demand_multiplier=1.0, pressure_driven=None, tees=False)
-    pipe = replace(model.of(Pipe)[name], start="inlet", end="outlet", leakage=None, outlet_elevation=None)
-    alone = Model(units=model.units)
-    alone.take_in({("fluid", ""): model.fluid, ("options", ""): options})
-    for each, element in (("inlet", inlet), ("outlet", Junction(demand=flow)), (name, pipe)):
-        alone.take_in({(element.plural, each): element})
-    return alone
+    return Reservoir(pressure=pressure), model.medium
 
 
 def _bore_where(surplus: Callable[[float], float], guess: float, smallest: float) -> float | None:
@@ -111,10 +110,15 @@ def _velocity(model: Model, raw: Any) -> float | None:
     return argument(model, "velocity", raw, LIMITS["velocity"])
 
 
-def _bore_for_flow(trial: Trial, model: Model, flow: float, guess: float, smallest: float) -> float:
+def _bore_for_flow(trial: Trial, model: Model, wanted: Amount, guess: float, smallest: float) -> float:
+    flow, by_mass = model.medium.flow(wanted), isinstance(wanted, Relative)
+
     def carried(bore: float) -> float:
         try:
-            return trial.figures(diameter=bore)["flow"]
+            pipes = trial.solved(diameter=bore).pipes
+            return float(
+                np.abs(pipes.flow * (pipes.relative_density if by_mass else 1.0))[trial.row - pipes.rows.start]
+            )
         except SolveError:
             if bore >= GENEROUS:
                 raise
@@ -178,7 +182,7 @@ def size_pipe(
     adds the next standard `size` and its `standard_*` figures. Raises SolveError if no bore or no size serves.
     """
     model = in_scenario(model_of(network), scenario)
-    name, wanted = chosen(model, Pipe.plural, pipe), argument(model, "flow", flow, FLOW)
+    name, wanted = chosen(model, Pipe.plural, pipe), amount(model, "flow", flow, FLOW)
     record = model.of(Pipe)[name]
     given = {
         "velocity": _velocity(model, velocity),
@@ -202,7 +206,9 @@ def size_pipe(
     smallest = max(SMALLEST, record.wall_roughness() * (model.options.headloss == "darcy-weisbach"))
     if limits:
         wanted = wanted or _present_flow(model, name)
-        trial = Trial(_alone(model, name, wanted), name)
+        inlet, entering = _inlet(model, name)
+        heavier = 1.0 if model.is_gas else entering.liquid.density / model.medium.liquid.density
+        trial = Trial(pipe_alone(model, name, inlet, entering.flow(wanted) * heavier), name)
         bore = _bore_for_limits(trial, model, limits, guess, smallest)
     else:
         trial = Trial(model, name)
@@ -212,7 +218,9 @@ def size_pipe(
     if listed:
         final = {"size": sizes.spelled_like(_standard(model, name, bore, listed), record.size or "")}
         found |= final | {f"standard_{figure}": value for figure, value in trial.figures(**final).items()}
-    notices = [each for each in notices_of(trial.solved(**final)) if each.element == name or not limits]
+    notices = notices_of(trial.solved(**final))
+    if limits:  # by itself, the pipe has no real pressure
+        notices = [each for each in notices if each.element == name and each.code != "cavitation"]
     found["notes"] = "\n".join(f"{each.element}: {each.message}" for each in notices[:5])
     return series_of(found, MEASURES, model, name)
 

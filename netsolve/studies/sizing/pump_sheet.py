@@ -11,6 +11,7 @@ from netsolve.elements.pump.warnings import pump_doubts
 from netsolve.errors import SolveError
 from netsolve.physics.standards import motor_allowance, next_motor
 from netsolve.results.frames import Frames
+from netsolve.schema.quantities import Amount
 from netsolve.studies.sizing import pump_notes, standstill
 from netsolve.studies.sizing.affinity import adjusted
 from netsolve.studies.sizing.duty import Duty, PumpInPlace
@@ -49,7 +50,7 @@ class Case(NamedTuple):
 def as_it_would_run(place: PumpInPlace, flow: float, head: float) -> PumpCurves:
     """A pump with a curve is taken at the speed that meets the duty."""
     pump = place.running()
-    matched = adjusted(place.model, pump, "speed", flow, head) if pump.curve else None
+    matched = adjusted(place, pump, "speed", flow, head) if pump.curve else None
     return matched or PumpCurves(pump, place.liquid, place.model.habits)
 
 
@@ -105,19 +106,20 @@ def shutoff(place: PumpInPlace, duty: Duty, rated_flow: float, rated_head: float
     head = standstill.USUAL_SHUTOFF * max(rated_head, 0.0)
     if pump.displaces:
         relieved = standstill.relieving_head(place, duty, rated_flow)
-        head = relieved - suction if relieved < math.inf else math.nan
+        head = (relieved - suction) / place.relative_density if relieved < math.inf else math.nan
     elif pump.curve:
         speed = max(pump.speed, min(as_it_would_run(place, rated_flow, rated_head).speed, pump.max_speed))
         head = PumpCurves(replace(pump, speed=speed), place.liquid).head(0.0)
-    pressure = place.liquid.gauge(place.layout.elevation[place.layout.start[duty.hardest]], suction + head)
-    in_lines = relieved if pump.displaces else min(suction + head, relieved)
+    discharge = suction + head * place.relative_density
+    pressure = place.layout.medium.gauge(place.layout.elevation[place.layout.start[duty.hardest]], discharge)
+    in_lines = relieved if pump.displaces else min(discharge, relieved)
     return {"shutoff_head": head, "shutoff_pressure": float(pressure)}, in_lines
 
 
 def _adjustments(place: PumpInPlace, duty: Duty, sheet: dict[str, Any]) -> Iterator[str]:
     """Put the speed and the trim that meet the duty on the sheet, and say what is wrong with them."""
     pump, shown = place.running(), place.shown
-    by_speed, by_trim = (adjusted(place.model, pump, key, *duty.on_curve) for key in ("speed", "trim"))
+    by_speed, by_trim = (adjusted(place, pump, key, *duty.on_curve) for key in ("speed", "trim"))
     if not by_speed or not by_trim:
         yield from ["No speed or trim brings its curve to this duty."] * (duty.head > 0)
         return
@@ -137,6 +139,7 @@ def _adjustments(place: PumpInPlace, duty: Duty, sheet: dict[str, Any]) -> Itera
 
 
 def _case(place: PumpInPlace, duty: Duty, margins: Margins, sizing: bool) -> Case:
+    place.liquid = duty.liquid
     model, rated = place.model, rated_duty(place, duty, margins.flow, margins.head)
     curves = as_it_would_run(place, *duty.on_curve)
     rated_curves = as_it_would_run(place, rated.flow, rated.head) if margins.flow or margins.head else curves
@@ -178,7 +181,7 @@ def _case(place: PumpInPlace, duty: Duty, margins: Margins, sizing: bool) -> Cas
     return Case(place, duty, rated, sheet | {"notes": "\n".join(notes)})
 
 
-def sized(place: PumpInPlace, flow: float | None, margins: Margins) -> Case:
+def sized(place: PumpInPlace, flow: Amount | None, margins: Margins) -> Case:
     return _case(place, place.duty(flow), margins, sizing=True)
 
 

@@ -20,7 +20,7 @@ from netsolve.results.result import frame_of
 from netsolve.schema.fields import Choice, Ratio, plain_key
 from netsolve.schema.quantities import HELD_PRESSURE
 from netsolve.solver.hydraulics.least_head import UNDECIDED
-from netsolve.studies.arguments import AS_WRITTEN, FLOW, argument, chosen, series_of
+from netsolve.studies.arguments import AS_WRITTEN, FLOW, amount, argument, chosen, series_of
 from netsolve.studies.sizing.duty import PumpInPlace
 from netsolve.studies.sizing.pump_notes import on_standbys
 from netsolve.studies.sizing.pump_sheet import MEASURES, TEXTS, Case, Margins, on_typical_curve, sized
@@ -82,7 +82,7 @@ class Request(NamedTuple):
 
     def case_in(self, model: Model, running: list[str]) -> Case:
         place = pump_in_place(model, running, self.min_pressure)
-        case = sized(place, argument(model, "flow", self.flow, FLOW), self.margins)
+        case = sized(place, amount(model, "flow", self.flow, FLOW), self.margins)
         notes = [*on_standbys(model, self.pumps, case.duty), *case.sheet["notes"].splitlines()]
         return case._replace(sheet=case.sheet | {"notes": "\n".join(notes)})
 

@@ -21,7 +21,7 @@ from netsolve.physics.pumps import VISCOSITY_PARAMETER_LIMIT
 from netsolve.results.result import frame_of
 from netsolve.schema.numerals import Mistake
 from netsolve.solver.hydraulics.least_head import UNDECIDED
-from netsolve.studies.arguments import AS_WRITTEN, FLOW, argument
+from netsolve.studies.arguments import AS_WRITTEN, FLOW, amount
 from netsolve.studies.sizing.affinity import adjusted
 from netsolve.studies.sizing.duty import Duty, PumpInPlace
 from netsolve.studies.sizing.margins import rated_duty
@@ -74,7 +74,7 @@ def _fit(case: Case, pump: Pump) -> Fit:
             pump = derated
         except Mistake:
             doubt = "its curve cannot be derated for this viscosity without its rpm and efficiencies"
-    trimmed = adjusted(place.model, pump, "trim", case.duty.flow, case.duty.head)
+    trimmed = adjusted(place, pump, "trim", case.duty.flow, case.duty.head)
     if trimmed and trimmed.viscous and trimmed.viscous.parameter >= VISCOSITY_PARAMETER_LIMIT:
         doubt = "the liquid is too viscous for it"
     return Fit(case, PumpCurves(pump, medium), trimmed, doubt)
@@ -189,7 +189,7 @@ def select_pump(
         _require_sound_curves(model, catalogue, candidates)
         place = pump_in_place(model, request.in_service(base, model) or request.pumps, min_pressure)
         try:
-            duty = place.duty(argument(model, "flow", flow, FLOW))
+            duty = place.duty(amount(model, "flow", flow, FLOW))
         except SolveError as error:
             if cases and str(error).startswith(UNDECIDED):
                 continue

@@ -10,7 +10,7 @@ from netsolve.elements.layout import Layout
 from netsolve.elements.notices import NOTICEABLE_PRESSURE
 from netsolve.elements.pipe import Pipe
 from netsolve.elements.pump import Pump
-from netsolve.elements.reservoir import Source
+from netsolve.elements.reservoir import surface_pressure
 from netsolve.elements.valves import Valve
 from netsolve.elements.valves.types import PRV, RELIEF
 from netsolve.errors import SolveError
@@ -32,10 +32,11 @@ def suction_head(duty: Duty, at_shutoff: bool) -> float:
     way = paths.to_nearest(int(layout.start[duty.hardest]), [range(layout.free, len(layout.nodes))], upstream=True)
     head = float(frames.nodes.potential[way[0]]) if way[0] >= layout.free else math.nan
     for k, sign in paths.steps(way):
-        link = layout.link_records[k]
+        link, head = layout.link_records[k], head - sign * layout.in_links.buoyancy[k]
         if isinstance(link, Pump) and sign > 0:
             curves, present = frames.pumps.curves[k - frames.pumps.rows.start], -frames.links.head_loss[k]
-            head += curves.head(0.0) if link.curve else present * (USUAL_SHUTOFF if at_shutoff else 1.0)
+            own = curves.head(0.0) if link.curve else present * (USUAL_SHUTOFF if at_shutoff else 1.0)
+            head += own * (curves.medium.density / layout.medium.liquid.density)
         elif isinstance(link, Valve) and link.acts is PRV and link.in_service:
             head = min(head, layout.medium.potential(layout.elevation[layout.end[k]], link.setting_in(layout.medium)))
     return head
@@ -48,11 +49,15 @@ def priming(duty: Duty) -> Priming:
     def passes(k: int) -> bool:
         return stream.is_process(k) and not layout.link_records[k].adds_head
 
+    def as_pumped(i: int, potential: float) -> float:
+        """The head at a node, in the liquid that fills the line."""
+        return float(duty.liquid.potential(layout.elevation[i], layout.medium.gauge(layout.elevation[i], potential)))
+
     reached = stream.reach(stream.discharges, passes)
     heads = {layout.nodes[i]: float(layout.elevation[i]) for i in reached if i < layout.free}
     for i in (i for i in reached if i >= layout.free):
-        gas = layout.medium.liquid.pressure_head(layout.record(Source, i).pressure)
-        heads[layout.nodes[i]] = float(duty.frames.nodes.potential[i])
+        gas = duty.liquid.pressure_head(surface_pressure(layout, i))
+        heads[layout.nodes[i]] = as_pumped(i, duty.frames.nodes.potential[i])
         entering = [k for k in stream.entering[i] if stream.inlet[k] in reached and passes(k)]
         for k in entering:
             if isinstance(link := layout.link_records[k], Pipe) and link.outlet_elevation is not None:
@@ -60,7 +65,8 @@ def priming(duty: Duty) -> Priming:
         for j in stream.reach([stream.inlet[k] for k in entering], passes, upstream=True) & reached:
             heads[layout.nodes[j]] = max(heads[layout.nodes[j]], layout.elevation[j] + gas)
     highest = max(heads, key=heads.__getitem__)
-    return Priming(float(np.maximum(heads[highest] - suction_head(duty, at_shutoff=False), 0.0)), highest)
+    suction = as_pumped(int(layout.start[duty.hardest]), suction_head(duty, at_shutoff=False))
+    return Priming(float(np.maximum(heads[highest] - suction, 0.0)), highest)
 
 
 def _pressed_links(duty: Duty, lines_only: bool) -> list[int]:

@@ -18,7 +18,7 @@ from netsolve.network import Network, model_of
 from netsolve.results.result import frame_of
 from netsolve.schema.compound import Series
 from netsolve.schema.fields import Choice
-from netsolve.schema.quantities import Quantity
+from netsolve.schema.quantities import Amount, Quantity
 from netsolve.studies.arguments import argument
 from netsolve.studies.sizing.duty import LEAST_SCALE, Duty, PumpInPlace
 from netsolve.studies.sizing.head_split import split_head
@@ -102,7 +102,7 @@ def usual_extent(place: PumpInPlace, flow: float) -> float:
     raise InputError(f"Pump '{place.name}' has no flow to scale the curve by. Give flows.")
 
 
-def duty_for_curve(place: PumpInPlace, flow: float | None = None) -> Duty | None:
+def duty_for_curve(place: PumpInPlace, flow: Amount | None = None) -> Duty | None:
     """The duty that a system curve is drawn for, if there is one."""
     try:
         return place.duty(flow)
@@ -135,7 +135,7 @@ def system_curve(
     given = argument(model, "flows", flows, Series(item=Quantity(measure="flow", least=0)))
     place = PumpInPlace(model, names[:count], in_series=names[count:])
     duty = duty_for_curve(place)
-    each = None if given is None else [model.medium.flow(flow) / count for flow in given]
+    each = None if given is None else [place.liquid.flow(flow) / count for flow in given]
     most = usual_extent(place, duty.flow if duty else 0.0) if given is None else math.nan
     points = system_points(place, duty, each, most)
     return frame_of(points | {"flow": count * np.array(points["flow"])}, MEASURES, Display(model))
@@ -170,7 +170,8 @@ def combined_curve(
         pump = model.of(Pump)[name]
         if not pump.curve:
             raise InputError(f"{model.located(Pump.plural, name)} has no curve to combine. Give it one.")
-        each.append(PumpCurves(replace(pump, speed=pump.speed or 1.0), model.medium.liquid))
+        liquid = PumpInPlace(model, [name]).liquid if pump.viscosity_correction else model.medium.liquid
+        each.append(PumpCurves(replace(pump, speed=pump.speed or 1.0), liquid))
     if argument(model, "arrangement", arrangement, ARRANGEMENT) == "series":
         flows = list(np.linspace(0, min(curves.flow_range[1] for curves in each), 2 * POINTS))
         heads = [sum(curves.head(flow) for curves in each) for flow in flows]

@@ -32,7 +32,7 @@ def least_suction(frames: Frames, n: int) -> float:
     """The gauge pressure at which a pump has just its margin of NPSH."""
     pumps, layout = frames.pumps, frames.layout
     spare = pumps.npsh_margin[n] - layout.model.options.min_npsh_margin
-    return float(frames.nodes.pressure[pumps.from_node[n]] - spare * layout.medium.liquid.weight)
+    return float(frames.nodes.pressure[pumps.from_node[n]] - spare * layout.liquid_at(pumps.from_node[n]).weight)
 
 
 class Limits:

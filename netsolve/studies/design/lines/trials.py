@@ -1,11 +1,14 @@
 """Solving every case with one set of bores, and what other sizes would do at the flows that were found."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from netsolve.compiled import Floats, Indices
 from netsolve.elements.arrays import Rows
+from netsolve.elements.branches import Branches
+from netsolve.elements.conduit import write_conduits
 from netsolve.elements.layout import Layout
 from netsolve.elements.pipe import Pipe
 from netsolve.errors import SolveError
@@ -98,9 +101,19 @@ class Case:
             found.append((system.coefficients.shared_layout(), Conduits(*np.array(system.laws.conduits)), by_bore))
         return found
 
+    def _layout_with(self, choice: int, present: Layout) -> Layout:
+        """With every pipe at this choice, and the fluid as it is at present."""
+        return replace(
+            self.alike[choice][0], at_nodes=present.at_nodes, in_links=present.in_links, uniform=present.uniform
+        )
+
     def laws_with(self, choice: int) -> Laws:
         """The present ones, with every pipe at this choice."""
         laws, (_, walls, by_bore) = self.steady.system.laws, self.alike[choice]
+        if self.steady.system.heat:
+            layout, branches = self._layout_with(choice, self.steady.system.layout), Branches(walls.wall.size)
+            write_conduits(layout, layout.bores, layout.in_links, branches, self.rows, Pipe.wall_formula(layout.model))
+            walls = branches.conduits
         if any(by_bore[field].any() for field in BY_BORE):
             laws = laws._replace(devices=laws.devices.copy())
             laws.devices[BY_BORE][self.rows] = by_bore
@@ -117,7 +130,9 @@ class Case:
         creep = CREEP * self.steady.system.branches.typical_flow
         flow = np.where(np.abs(answer.flow) > creep, answer.flow, creep)
         for choice in wanted.tolist() if rows.size else ():
-            usage = self.limits.usage(Frames(answer._replace(layout=self.alike[choice][0], flow=flow)))
+            usage = self.limits.usage(
+                Frames(answer._replace(layout=self._layout_with(choice, answer.layout), flow=flow))
+            )
             np.divide(np.abs(flow[rows]), usage, out=table[:, choice], where=usage > 0)
         return table
 

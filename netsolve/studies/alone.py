@@ -1,0 +1,27 @@
+"""One pipe of a network, taken out of it."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+from netsolve.elements.junction import Junction
+from netsolve.elements.kind import OPEN, Element
+from netsolve.elements.pipe import Pipe
+from netsolve.elements.reservoir import Reservoir
+from netsolve.model.model import Model
+from netsolve.schema.quantities import Amount
+
+
+def pipe_alone(model: Model, name: str, inlet: Reservoir, flow: Amount, pieces: int = 1) -> Model:
+    """It is level, and carries this flow. Of several `pieces`, the last keeps its name and its fittings."""
+    options = replace(model.options, demand_multiplier=1.0, pressure_driven=None, tees=False)
+    whole = replace(model.of(Pipe)[name], leakage=None, outlet_elevation=None, status=OPEN)
+    nodes = ["inlet", *(f"cut {n}" for n in range(1, pieces)), "outlet"]
+    elements: list[tuple[str, Element]] = [("inlet", inlet), *((node, Junction()) for node in nodes[1:-1])]
+    elements.append(("outlet", Junction(demand=flow)))
+    for start, end in pairwise(nodes):
+        piece = replace(whole, start=start, end=end, length=whole.length / pieces)
+        elements.append((name, piece) if end == "outlet" else (f"{name}, {end}", replace(piece, fittings={}, k=0.0)))
+    alone = Model(units=model.units)
+    alone.take_in({("fluid", ""): model.fluid, ("options", ""): options})
+    alone.take_in({(element.plural, each): element for each, element in elements})
+    return alone
