@@ -40,6 +40,8 @@ def _print_run(title: str, run: Run, chosen: bool, everything: bool) -> None:
         if chosen
         else {("tanks", "level"): run.tanks["level"], flows: getattr(run, flows[0])["flow"]}
     )
+    if not chosen and "temperature" in run.tanks:
+        series["tanks", "temperature"] = run.tanks["temperature"]
     for (table, column), frame in series.items():
         shown = frame if everything else frame.iloc[:: -(-len(frame) // MOST_TIMES) or 1, :MOST_COLUMNS]
         if len(shown) and shown.index[-1] != frame.index[-1]:

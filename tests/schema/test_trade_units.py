@@ -12,6 +12,7 @@ import netsolve
 from netsolve import InputError
 from netsolve.model.display import as_written
 from netsolve.network import model_of
+from netsolve.schema.units import unit_named
 
 GAL, LB, FT3, HOUR, DAY, ATM = 3.785411784e-3, 0.45359237, 0.028316846592, 3600, 86400, 101325
 BBL, TORR, IN_HG = 42 * GAL, 133.3224, 3386.389
@@ -232,3 +233,27 @@ def test_a_viscosity_is_not_shown_in_the_kinematic_unit_of_the_file(toml):
         valves.V = { from = "A", to = "B", kv = 1 }
     """)
     assert as_written(model_of(net)).text("viscosity", net.get("fluid.viscosity")) == "8 cP"
+
+
+@pytest.mark.parametrize(
+    ("spellings", "kind", "size"),
+    [
+        ("W/mK, W/(m·K), W/m-K, W/m.°C, W m-1 K-1, w/m/k, W/m degC", "conductivity", 1.0),
+        ("Btu/(h·ft·°F), BTU/hr-ft-F", "conductivity", 1.730735),
+        ("Btu·in/(h·ft²·°F), Btu-in/hr-ft2-F", "conductivity", 0.1442279),
+        ("W/m2K, W/(m²·K), W/m^2/K, W/m2°C, W/sq m K", "heat_transfer", 1.0),
+        ("Btu/(h ft2 F), Btu/hr/sq ft/degF", "heat_transfer", 5.678263),
+        ("kcal/m2h°C", "heat_transfer", 1.163),
+        ("kJ/kgK, kJ/(kg °C), J/g/K", "heat_capacity", 1e3),
+        ("Btu/lb°F, kcal/kg°C, Btu/lbm-R", "heat_capacity", 4186.8),
+        ("kW/°C", "conductance", 1e3),
+        ("W/ft", "heat_per_length", 3.28084),
+        ("kcal/h, kcal/hr", "power", 1.163),
+        ("TR", "power", 3516.853),
+    ],
+)
+def test_units_of_heat(spellings, kind, size):
+    """The sizes are those of NIST's Special Publication 811."""
+    for spelling in spellings.split(", "):
+        unit = unit_named(spelling)
+        assert (unit.kind, unit.factor) == (kind, approx(size, rel=1e-6)), spelling

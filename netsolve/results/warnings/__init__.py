@@ -32,6 +32,7 @@ CHECKS = (
     Check(Subject.RANGES, manifolds.doubtful_tees),
     Check(Subject.RANGES, rheology.uncorrected),
     Check(Subject.RANGES, heat.ranges),
+    Check(Subject.RANGES, heat.laminar_films),
     Check(Subject.LINES, heat.stagnant),
     Check(Subject.LINES, heat.unused_surroundings),
 )

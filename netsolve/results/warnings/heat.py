@@ -8,13 +8,15 @@ from netsolve.compiled import Floats
 from netsolve.elements.equipment import Equipment
 from netsolve.elements.notices import NOTICEABLE_PRESSURE, Notice, worst_of
 from netsolve.elements.pipe import Pipe
-from netsolve.elements.pipe.heat import SURROUNDINGS, WAYS_OUT
+from netsolve.elements.pipe.heat import SURROUNDINGS, WAYS_OUT, surroundings
 from netsolve.elements.temperatures import Temperatures
 from netsolve.model.display import Display
-from netsolve.physics.properties import LOG_VAPOUR_PRESSURE, TEMPERATURE
+from netsolve.physics.properties import CONDUCTIVITY, HEAT_CAPACITY, LOG_VAPOUR_PRESSURE, TEMPERATURE
 from netsolve.results.frames import Frames
 
 NOTICEABLE_KELVINS = 0.01
+DOUBTFUL_KELVINS = 3.0
+THERMAL_COLUMNS = (HEAT_CAPACITY, CONDUCTIVITY)
 WARMER = 2.0  # K, by which a suction may exceed the temperature of a constant vapour pressure
 
 
@@ -90,6 +92,44 @@ def boiling(frames: Frames, shown: Display) -> Iterator[Notice]:
             f" {shown.text('gauge', vapour[k])}, and has only {shown.text('gauge', pressure[k])}. These flows will not"
             " be reached. Raise the pressure or the flow."
         ),
+    )
+
+
+def laminar_films(frames: Frames, shown: Display) -> Iterator[Notice]:
+    """The film is that of developed flow, which a thick liquid reaches only after a long way."""
+    if not (found := frames.answer.temperatures):
+        return
+    from ht import laminar_entry_thermal_Hausen
+
+    from netsolve.physics.heat_transfer import LAMINAR_NUSSELT, LAMINAR_TO
+
+    pipes, table, further = frames.pipes, found.liquid.table, np.zeros(frames.pipes.flow.size)
+    for n in np.flatnonzero((pipes.reynolds < LAMINAR_TO) & (pipes.heat != 0)).tolist():
+        pipe, mean = pipes.records[n], (pipes.temperature_from[n] + pipes.temperature_to[n]) / 2
+        if not (pipe.bare or pipe.insulation or pipe.buried):
+            continue
+        capacity, conductivity = (np.interp(mean, table[:, TEMPERATURE], table[:, each]) for each in THERMAL_COLUMNS)
+        prandtl = pipes.viscosity[n] * capacity / conductivity
+        short = laminar_entry_thermal_Hausen(pipes.reynolds[n], prandtl, pipe.length, pipes.diameter[n])
+        lost, excess = (
+            abs(pipes.heat[n] - pipe.tracing * pipe.length),
+            abs(mean - surroundings(pipe, frames.layout.model, "ambient")),
+        )
+        in_film = min(
+            lost / (LAMINAR_NUSSELT * conductivity * np.pi * pipe.length * max(excess, NOTICEABLE_KELVINS)), 1
+        )
+        spared = in_film * (1 - LAMINAR_NUSSELT / short)
+        further[n] = min(lost * spared / (1 - spared) / (abs(pipes.mass_flow[n]) * capacity), excess)
+    yield from worst_of(
+        "out-of-range",
+        pipes.names,
+        further - DOUBTFUL_KELVINS,
+        lambda n: (
+            "Its flow is laminar, and the film inside it is taken as fully developed. With the thinner film of its"
+            f" entry, the liquid would leave about {further[n]:.0f} K nearer to the ambient. If that matters, give a"
+            " u_value."
+        ),
+        3,
     )
 
 

@@ -18,8 +18,8 @@ from netsolve.solver.system.system import System
 MOST_ROUNDS = 300
 FLOW_SHARE = 1e-8  # of the largest flow, by which the last round may change any, beyond the tolerance
 HEAD_GOAL = 0.1 * HEAD_TOLERANCE
-TEMPERATURE_TOLERANCE = 1e-4  # K, to which every node keeps its balance of energy,
-TRICKLE_KELVINS = 100.0  # beyond the heat that the tolerance on flow carries at this difference
+TEMPERATURE_TOLERANCE = 1e-5  # K, to which every node keeps its balance of energy,
+TRICKLE_KELVINS = 1.0  # beyond the heat that the tolerance on flow carries at this difference
 PUSH = 0.05  # m, across an idle heater
 
 

@@ -138,7 +138,11 @@ class PumpInPlace:
     def standing_in(self, name: str, **duty: Any) -> Records:
         """A pump of a fixed flow or head, or with neither one that is not chosen yet, in the place of another."""
         own = self.model.of(Pump)[name]
-        kept = {key: own.given[key] for key in ("from", "to", *STROKES) if key in own.given}
+        kept = {
+            key: own.given[key]
+            for key in ("from", "to", "efficiency", "efficiency_curve", *STROKES)
+            if key in own.given
+        }
         strokes = {"rpm": own.rpm * (own.speed or 1.0)} if own.cylinders and own.rpm else {}
         return {(Pump.plural, name): Pump.of(kept | strokes | duty)}
 
