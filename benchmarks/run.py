@@ -18,13 +18,14 @@ import alone
 import friction
 import from_file
 import gas
+import heat
 import streets
 from outside import ask
 from timing import Disagreement, Row
 
 import netsolve
 
-GROUPS = ("steady", "time", "sweep", "file", "start", "growth", "hardy-cross", "friction", "gas")
+GROUPS = ("steady", "time", "sweep", "file", "start", "growth", "hardy-cross", "friction", "gas", "heat")
 # The public networks that the docs quote. A folder with none of a group's has all of its files timed.
 QUOTED = {
     "steady": ("EXN", "ky12", "Net6", "BWSN_Network_2", "benchmark"),
@@ -70,6 +71,7 @@ def work_of(files: dict[str, list[Path]], scratch: Path) -> dict[str, list[Calla
         "hardy-cross": [partial(alone.hardy_cross, path) for path in (*files["hardy-cross"], loops)],
         "friction": [friction.measure],
         "gas": [gas.measure],
+        "heat": [partial(heat.measure, scratch, 100, 0.0), partial(heat.measure, scratch, 92, 0.2)],
     }
 
 

@@ -74,5 +74,26 @@ def grid(path):
     return {"seconds": least_time(work, 5), "pressure": solved}
 
 
+def heat(path, sections):
+    """Solve that grid with flows and temperatures coupled. The first of `sections` is timed, and the last compared."""
+    data, seconds = dict(np.load(path)), []
+    for count in map(int, sections.split(",")):
+        net = pandapipes.create_empty_network(fluid="water")
+        pandapipes.create_junctions(net, len(data["demand"]), pn_bar=5, tfluid_k=float(data["hot"]))
+        pandapipes.create_ext_grid(net, 0, p_bar=float(data["supply"]) / 1e5, t_k=float(data["hot"]))
+        pandapipes.create_sinks(net, np.arange(1, len(data["demand"])), data["mass"][1:])
+        pandapipes.create_pipes_from_parameters(
+            net, data["start"], data["end"], data["length"] / 1e3, data["diameter"] * 1e3, k_mm=data["roughness"] * 1e3,
+            u_w_per_m2k=float(data["u_value"]), text_k=float(data["ambient"]), sections=count,
+        )  # fmt: skip
+
+        def work(net=net):
+            pandapipes.pipeflow(net, mode="bidirectional", friction_model="swamee-jain", iter=200)
+
+        seconds.append(work() if seconds else least_time(work, 4))
+    found = net.res_junction
+    return {"seconds": seconds[0], "pressure": (1e5 * found["p_bar"]).tolist(), "temperature": found["t_k"].tolist()}
+
+
 if __name__ == "__main__":
-    print(json.dumps({"gas": gas, "grid": grid}[sys.argv[1]](*sys.argv[2:])))
+    print(json.dumps({"gas": gas, "grid": grid, "heat": heat}[sys.argv[1]](*sys.argv[2:])))

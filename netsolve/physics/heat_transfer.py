@@ -46,7 +46,7 @@ def _outer_film(exchange: Any, warmer: float) -> tuple[float, float]:
     return secant * exchange.outer_area, tangent * exchange.outer_area
 
 
-@inner
+@inlined
 def heat_lost(exchange: Any, inner_coefficient: float, temperature: float) -> tuple[float, float]:
     """W through a link's whole wall, if all its liquid were at this temperature, and the slope of that."""
     resistance, excess = exchange.resistance, temperature - exchange.ambient

@@ -62,7 +62,7 @@ class Local(NamedTuple):
     conductance: float  # and its fall for each kelvin
 
 
-@inner
+@inlined
 def _local(liquid: Liquid, links: Passages, k: int, enthalpy: float) -> Local:
     table, exchange = liquid.table, links.exchanges[k]
     temperature, row, share = locate(table, enthalpy)
@@ -103,7 +103,7 @@ def _rate(links: Passages, k: int, here: Local, inlet: float) -> tuple[float, fl
     return here.heat / mass_flow + lost / here.density, here.conductance / (mass_flow * here.heat_capacity)
 
 
-@inner
+@inlined
 def march(liquid: Liquid, links: Passages, k: int, inlet: float, found: Marched) -> None:
     """Fill in what is found for link `k`, which has a flow."""
     first = here = _local(liquid, links, k, inlet)

@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 
-from netsolve.compiled import Floats, inner, kernel
+from netsolve.compiled import Floats, inlined, kernel
 
 TEMPERATURE, ENTHALPY, HEAT_CAPACITY, DENSITY, LOG_VISCOSITY, CONDUCTIVITY, LOG_VAPOUR_PRESSURE = range(7)
 
 
-@inner
+@inlined
 def locate(table: Floats, enthalpy: float) -> tuple[float, int, float]:
     """The temperature, the row below it, and its share of the way to the next row."""
     low, high = 0, table.shape[0] - 1
@@ -30,7 +30,7 @@ def locate(table: Floats, enthalpy: float) -> tuple[float, int, float]:
     return table[low, TEMPERATURE] + rise, low, rise / width
 
 
-@inner
+@inlined
 def between(table: Floats, row: int, share: float, column: int) -> float:
     return table[row, column] + share * (table[row + 1, column] - table[row, column])
 

@@ -94,7 +94,7 @@ def test_derivatives_agree_with_solving_again():
     slopes = netsolve.sensitivities(net, outputs, inputs)
     for path in inputs:
         value = net.get(path)
-        step = value * (1e-4 if value > 270 and "temp" in path else 1e-3)
+        step = 0.5 if path.endswith(("temperature", "ambient", "elevation")) else 0.01 * value
         ends = netsolve.sweep(net, pd.DataFrame({path: [value - step, value + step]}), outputs)[outputs]
         assert list(slopes[path]) == approx(list((ends.iloc[1] - ends.iloc[0]) / (2 * step)), rel=3e-3), path
 

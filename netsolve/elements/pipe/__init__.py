@@ -198,11 +198,14 @@ class Pipe(Link):
         bores.laminar[at], bores.fixed_friction[at] = ROUND_PIPE, math.nan
         bores.viscous[at] = bores.diameters[at] = 0.0
         plain = np.fromiter(map(PLAIN_KEYS.issuperset, map(vars, pipes)), bool, len(pipes))
-        others = at[~plain].tolist()
-        for k in others:
-            if not ARRAY_KEYS.issuperset(vars(records[k])):
+        heated = []
+        for k in at[~plain].tolist():
+            if not ARRAY_KEYS.issuperset(given := vars(records[k])):
                 records[k]._write_details(layout, branches, k)
-        if heated := [k for k in others if not heat.HEAT_KEYS.isdisjoint(vars(records[k]))]:
+                if heat.HEAT_KEYS.isdisjoint(given):
+                    continue
+            heated.append(k)
+        if heated:
             heat.write_exchanges([records[k] for k in heated], layout, branches, np.array(heated))
         bores.k_reverse[at] = bores.k_forward[at]
         write_conduits(layout, bores, layout.in_links, branches, at, cls.wall_formula(layout.model))

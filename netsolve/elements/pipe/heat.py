@@ -92,11 +92,14 @@ def write_layers(pipe: Any, layout: Layout, branches: Branches, k: int) -> None:
 def write_exchanges(pipes: Sequence[Any], layout: Layout, branches: Branches, at: Indices) -> None:
     """For pipes with any of the heat keys, whose bores are written."""
     usual, bores = layout.model.options.ambient, layout.bores
-    given = [(pipe.length, pipe.u_value or 0.0, pipe.ambient or usual, pipe.tracing) for pipe in pipes]
-    length, u_value, around, tracing = np.array(given).T
+    given = list(map(vars, pipes))
+    length, u_value, around, tracing = (
+        np.array([each.get(name, unset) for each in given])
+        for name, unset in (("length", 0.0), ("u_value", 0.0), ("ambient", usual), ("tracing", 0.0))
+    )
     conductance = u_value * 4 * bores.area[at] / bores.diameter[at] * length
     resistance = np.divide(1.0, conductance, out=np.zeros(at.size), where=conductance > 0)
     branches.set_exchange(at, source=tracing * length, passes_heat=u_value > 0, ambient=around, resistance=resistance)
-    for k, pipe in zip(at.tolist(), pipes, strict=True):
-        if pipe.bare or pipe.insulation or pipe.buried:
-            write_layers(pipe, layout, branches, k)
+    for n in np.flatnonzero(u_value == 0).tolist():
+        if pipes[n].bare or pipes[n].insulation or pipes[n].buried:
+            write_layers(pipes[n], layout, branches, int(at[n]))

@@ -63,6 +63,8 @@ class HeatEquations(Equations):
         assert system.heat
         table, enthalpy = system.heat.liquid.table, system.heat.stated_enthalpy()
         enthalpy[: self.free] = enthalpy_at(table, unknowns[self._first :])
+        if system.layout.uniform:  # a nudge has prepared it afresh
+            system.take_fluid(self._found.node_fluid, self._found.link_fluid)
         for _ in range(2):  # the first pass only finds the densities, which turn the flows into masses
             flows = flows_of(system, unknowns[: self.branches] * self._is_moving, self._potential(system, unknowns))
             streams = system.heat.streams(flows, system.operation.fixed_demand())

@@ -17,6 +17,7 @@ from netsolve.solver.system.system import System
 
 MOST_ROUNDS = 300
 FLOW_SHARE = 1e-8  # of the largest flow, by which the last round may change any, beyond the tolerance
+ROUNDING = 1e-12  # kg/s
 HEAD_GOAL = 0.1 * HEAD_TOLERANCE
 TEMPERATURE_TOLERANCE = 1e-5  # K, to which every node keeps its balance of energy,
 TRICKLE_KELVINS = 1.0  # beyond the heat that the tolerance on flow carries at this difference
@@ -38,6 +39,7 @@ class Coupling:
         self.system, self._solve_flows = system, solve_flows
         self.heat: Transport = system.heat
         self.links = slice(len(system.layout.links))
+        self._heat_capacity = self.heat.liquid.table[:, HEAT_CAPACITY].min()
 
     def solve(self) -> tuple[float, float]:
         """Returns the largest error of energy, in W, and the head by which damping may have eased a law."""
@@ -98,21 +100,25 @@ class Coupling:
             system.take_fluid(found.node_fluid, found.link_fluid)
             damping = system.steady_columns(buoyancy, deadband, columns.damping, flows.mass[self.links])
             solved = self._solved()
-            moved, largest = solved.mass - flows.mass, np.abs(solved.mass).max(initial=0.0)
+            moved = solved.mass - flows.mass
             eased = float(np.abs(damping * moved[self.links]).max(initial=0.0))
-            flow_goal = min(liquid.density * FLOW_TOLERANCE, 100 * FLOW_SHARE * largest) + FLOW_SHARE * largest
-            if np.abs(moved).max(initial=0.0) <= flow_goal + 1e-12 and eased <= HEAD_GOAL:
-                residual = self._checked(solved, found)
-                if residual is not None:
-                    system.steady_columns(buoyancy, 0 * deadband, -damping, flows.mass[self.links])
-                    system.laws.buoyancy[:] = buoyancy
+            if eased <= HEAD_GOAL and self._are_alike(flows, solved):
+                failures.refuse_impossible(layout, found)
+                if (residual := self._checked(solved, found)) is not None:
+                    system.steady_columns(buoyancy, 0 * deadband, -damping, 0 * damping)  # takes the damping out again
                     layered = np.flatnonzero((deadband > 0) & (found.mass_flow == 0))
                     system.temperatures = found._replace(layered=tuple(layered.tolist()))
                     return residual, eased
-                mixer.forget()
             mixed = mixer.next(np.append(*solved), moved)
             flows = Flows(mixed[: moved.size], mixed[moved.size :])
         raise failures.unconverged(layout, moved[self.links], MOST_ROUNDS)
+
+    def _are_alike(self, assumed: Flows, solved: Flows) -> bool:
+        density, largest = self.system.layout.medium.liquid.density, np.abs(solved.mass).max(initial=0.0)
+        flow_goal = min(density * FLOW_TOLERANCE, 100 * FLOW_SHARE * largest) + FLOW_SHARE * largest + ROUNDING
+        warming = np.abs(solved.lost - assumed.lost) * (solved.mass[self.links] != 0) / (density * self._heat_capacity)
+        moved = np.abs(solved.mass - assumed.mass)
+        return bool(moved.max(initial=0.0) <= flow_goal and warming.max(initial=0.0) <= 0.1 * TEMPERATURE_TOLERANCE)
 
     def _checked(self, flows: Flows, found: Temperatures) -> float | None:
         """The largest error of these temperatures in the balance of energy at these flows; None if it is too large."""
@@ -120,8 +126,7 @@ class Coupling:
         streams = self.heat.streams(flows, system.operation.fixed_demand())
         errors = np.abs(streams.misses(found.enthalpy.copy())) * streams.arriving
         trickle = layout.medium.liquid.density * FLOW_TOLERANCE * TRICKLE_KELVINS
-        allowed = (TEMPERATURE_TOLERANCE * streams.arriving + trickle) * found.liquid.table[:, HEAT_CAPACITY].min()
-        failures.refuse_impossible(layout, found)
+        allowed = (TEMPERATURE_TOLERANCE * streams.arriving + trickle) * self._heat_capacity
         if not (errors <= allowed).all():
             return None
         failures.require_source_temperatures(streams)
