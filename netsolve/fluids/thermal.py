@@ -14,7 +14,8 @@ from netsolve.fluids.table import COLUMNS
 from netsolve.physics import properties
 
 USUAL_TEMPERATURE = 293.15  # of the one row of a liquid that states none
-FURTHEST = 600  # K, that a named liquid is followed from its stated temperature
+GRID = np.arange(1500) + 0.4  # K; off the round figures, since slopes change at a row
+LOGARITHMIC = ("viscosity", "vapour_pressure")
 EXTRAPOLATED = 30.0  # K beyond the data; from there on the properties stay as they are
 LONGEST_STEP, SHORTEST_STEP = 2.0, 0.25  # K, along a link,
 VISCOSITY_STEP = 0.06  # in which the viscosity changes by at most this share
@@ -36,20 +37,33 @@ def _row_of(name: str, temperature: float, pressure: float, concentration: float
 
 
 @lru_cache(maxsize=32)
-def _named(name: str, temperature: float, pressure: float, concentration: float | None) -> Floats:
-    """Rows of `_row_of`, a kelvin apart, for as far as it has what it has at the stated temperature."""
-    stated = _row_of(name, temperature, pressure, concentration)
-    rows, needed = [stated], np.isfinite(stated[:-2])
-    for way in (-1, 1):
-        for kelvins in range(1, FURTHEST):
+def _named(name: str, below: int, pressure: float, concentration: float | None) -> Floats:
+    """Rows of `_row_of`, from `GRID[below]` down and from the next one up, for as far as it is liquid."""
+    rows = []
+    for temperatures in (GRID[below::-1], GRID[below + 1 :]):
+        for temperature in temperatures.tolist():
             try:
-                row = _row_of(name, temperature + way * kelvins, pressure, concentration)
+                row = _row_of(name, temperature, pressure, concentration)
             except ValueError:
                 break
-            if not (np.array(row[:-2])[needed] > 0).all():
-                break
             rows.append(row)
-    return np.array(sorted(rows))
+    return np.array(sorted(rows)).reshape(-1, len(COLUMNS) + 2)
+
+
+def _rows_by_name(fluid: Fluid, medium: LiquidMedium) -> Floats | None:
+    """Those that have all that it has at the stated temperature. They are scaled to be exact there."""
+    if not (fluid.name and fluid.temperature):
+        return None
+    state = stated_pressure(fluid, medium.atmosphere), fluid.concentration
+    stated = np.array(_row_of(fluid.name, fluid.temperature, *state))
+    rows = _named(fluid.name, int(np.searchsorted(GRID, fluid.temperature)) - 1, *state)
+    rows = rows[(rows[:, :-2][:, np.isfinite(stated[:-2])] > 0).all(axis=1)]
+    if not (len(rows) and rows[0, 0] <= fluid.temperature <= rows[-1, 0]):  # it is at the very end of its range
+        return np.array(sorted([*rows.tolist(), stated.tolist()]))
+    for n, column in enumerate(COLUMNS, 1):
+        to, back = (np.log, np.exp) if column in LOGARITHMIC else (np.positive, np.positive)
+        rows[:, n] *= np.nan_to_num(stated[n] / back(np.interp(fluid.temperature, rows[:, 0], to(rows[:, n]))), nan=1)
+    return rows
 
 
 def _temperatures(fluid: Fluid, named: Floats | None) -> tuple[Floats, float, float]:
@@ -59,9 +73,9 @@ def _temperatures(fluid: Fluid, named: Floats | None) -> tuple[Floats, float, fl
     if not ranges:
         return np.array([stated, stated + 1]), -math.inf, math.inf
     lowest, highest = max(each[0] for each in ranges), min(each[-1] for each in ranges)
-    every = np.concatenate([stated + np.arange(-FURTHEST, FURTHEST), listed])
-    within = np.sort(every[(every >= lowest - 1e-9) & (every <= highest + 1e-9)])
-    within = within[np.append(True, np.diff(within) > 1e-6)]
+    every = np.concatenate([GRID, *ranges])
+    within = np.sort(every[(every >= lowest) & (every <= highest)])
+    within = within[np.diff(within, prepend=0.0) > 1e-6]
     return within if within.size > 1 else np.array([stated, stated + 1]), lowest, highest
 
 
@@ -78,9 +92,7 @@ def _extended(table: Floats) -> Floats:
 
 def tabulated(fluid: Fluid, medium: LiquidMedium) -> Tabulated:
     """A property that is not known is NaN throughout. The enthalpy is zero at the first row."""
-    named = None
-    if fluid.name and fluid.temperature:
-        named = _named(fluid.name, fluid.temperature, stated_pressure(fluid, medium.atmosphere), fluid.concentration)
+    named = _rows_by_name(fluid, medium)
     temperature, lowest, highest = _temperatures(fluid, named)
     is_constant = {*fluid.given, *["density"] * bool(fluid.stated_density), *["viscosity"] * bool(medium.rheology)}
     found = {}

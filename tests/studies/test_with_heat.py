@@ -91,12 +91,18 @@ def test_derivatives_agree_with_solving_again():
         "reservoirs.R.temperature", "junctions.c.elevation", "junctions.c.demand", "options.ambient",
         "fluid.heat_capacity",
     ]  # fmt: skip
+
+    def figures(path, value):
+        solver = netsolve.Solver(net)
+        solver.set(path, value)
+        result, parts = solver.solve(), [output.split(".") for output in outputs]
+        return np.array([getattr(result, frame)[column][name] for frame, name, column in parts])
+
     slopes = netsolve.sensitivities(net, outputs, inputs)
     for path in inputs:
         value = net.get(path)
-        step = 0.5 if path.endswith(("temperature", "ambient", "elevation")) else 0.01 * value
-        ends = netsolve.sweep(net, pd.DataFrame({path: [value - step, value + step]}), outputs)[outputs]
-        assert list(slopes[path]) == approx(list((ends.iloc[1] - ends.iloc[0]) / (2 * step)), rel=3e-3), path
+        by_difference = (figures(path, 1.001 * value) - figures(path, 0.999 * value)) / (0.002 * value)
+        assert list(slopes[path]) == approx(list(by_difference), rel=1e-3), path
 
 
 def test_a_long_sweep_follows_the_temperature():

@@ -32,7 +32,8 @@ class HeatEquations(Equations):
     def __init__(self, system: System, convergence: Convergence) -> None:
         super().__init__(system, convergence)
         assert system.heat and system.temperatures
-        self._found, self._first = system.temperatures, self.unknowns.size
+        self._found = self._answered = system.temperatures
+        self._first = self.unknowns.size
         self._is_moving = np.append(
             self._found.mass_flow != 0, self.unknowns[system.topology.links : self.branches] != 0
         )
@@ -63,8 +64,7 @@ class HeatEquations(Equations):
         assert system.heat
         table, enthalpy = system.heat.liquid.table, system.heat.stated_enthalpy()
         enthalpy[: self.free] = enthalpy_at(table, unknowns[self._first :])
-        if system.layout.uniform:  # a nudge has prepared it afresh
-            system.take_fluid(self._found.node_fluid, self._found.link_fluid)
+        system.take_fluid(self._answered.node_fluid, self._answered.link_fluid)  # no trace of an earlier nudge
         for _ in range(2):  # the first pass only finds the densities, which turn the flows into masses
             flows = flows_of(system, unknowns[: self.branches] * self._is_moving, self._potential(system, unknowns))
             streams = system.heat.streams(flows, system.operation.fixed_demand())
