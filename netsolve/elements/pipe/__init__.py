@@ -35,12 +35,11 @@ from netsolve.schema.records import Affects, key
 if TYPE_CHECKING:
     from netsolve.model.model import Model
 
-# A pipe with no other keys is written by the array.
 PLAIN_KEYS = frozenset(
     ("from", "to", "length", "diameter", "roughness", "k", "notes", "tag", "extra", "vertices", "leakage")
 )
 CRACK_DISCHARGE = 0.6
-ARRAY_KEYS = PLAIN_KEYS | heat.HEAT_KEYS
+ARRAY_KEYS = PLAIN_KEYS | heat.HEAT_KEYS  # a pipe with no others is written by the array
 MAY_STOP_FLOW = Affects.COEFFICIENTS | Affects.LIMITS
 
 
@@ -197,16 +196,12 @@ class Pipe(Link):
         bores.area[at] = math.pi / 4 * bores.diameter[at] ** 2
         bores.laminar[at], bores.fixed_friction[at] = ROUND_PIPE, math.nan
         bores.viscous[at] = bores.diameters[at] = 0.0
-        plain = np.fromiter(map(PLAIN_KEYS.issuperset, map(vars, pipes)), bool, len(pipes))
-        heated = []
-        for k in at[~plain].tolist():
-            if not ARRAY_KEYS.issuperset(given := vars(records[k])):
-                records[k]._write_details(layout, branches, k)
-                if heat.HEAT_KEYS.isdisjoint(given):
-                    continue
-            heated.append(k)
-        if heated:
-            heat.write_exchanges([records[k] for k in heated], layout, branches, np.array(heated))
+        used = set[str]().union(*map(vars, pipes))
+        for k, pipe in () if used <= ARRAY_KEYS else zip(rows, pipes, strict=True):
+            if not ARRAY_KEYS.issuperset(vars(pipe)):
+                pipe._write_details(layout, branches, k)
+        if not used.isdisjoint(heat.HEAT_KEYS):
+            heat.write_exchanges(pipes, used, layout, branches, at)
         bores.k_reverse[at] = bores.k_forward[at]
         write_conduits(layout, bores, layout.in_links, branches, at, cls.wall_formula(layout.model))
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from netsolve.compiled import Indices
+from netsolve.compiled import Floats, Indices
 from netsolve.elements.branches import Branches
 from netsolve.elements.layout import Layout
 from netsolve.physics import materials
@@ -20,7 +20,8 @@ from netsolve.schema.records import Record, key
 if TYPE_CHECKING:
     from netsolve.model.model import Model
 
-WAYS_OUT = ("u_value", "insulation", "buried", "bare")
+LAYERS = ("insulation", "buried", "bare")
+WAYS_OUT = ("u_value", *LAYERS)
 SURROUNDINGS = ("ambient", "outside_coefficient", "wind", "emissivity")  # a pipe's own, or else those in [options]
 HEAT_KEYS = frozenset((*WAYS_OUT, *SURROUNDINGS, "tracing", "wall_conductivity"))
 
@@ -89,17 +90,17 @@ def write_layers(pipe: Any, layout: Layout, branches: Branches, k: int) -> None:
     branches.set_exchange(k, passes_heat=True, **per_length)
 
 
-def write_exchanges(pipes: Sequence[Any], layout: Layout, branches: Branches, at: Indices) -> None:
-    """For pipes with any of the heat keys, whose bores are written."""
-    usual, bores = layout.model.options.ambient, layout.bores
-    given = list(map(vars, pipes))
-    length, u_value, around, tracing = (
-        np.array([each.get(name, unset) for each in given])
-        for name, unset in (("length", 0.0), ("u_value", 0.0), ("ambient", usual), ("tracing", 0.0))
-    )
-    conductance = u_value * 4 * bores.area[at] / bores.diameter[at] * length
+def write_exchanges(pipes: Sequence[Any], used: Set[str], layout: Layout, branches: Branches, at: Indices) -> None:
+    """For pipes whose bores are written. `used` has the keys that any of them gives."""
+
+    def column(name: str, unset: float) -> Floats:
+        return np.array([vars(pipe).get(name, unset) for pipe in pipes]) if name in used else np.full(at.size, unset)
+
+    length, bores = column("length", 0.0), layout.bores
+    conductance = column("u_value", 0.0) * 4 * bores.area[at] / bores.diameter[at] * length
     resistance = np.divide(1.0, conductance, out=np.zeros(at.size), where=conductance > 0)
-    branches.set_exchange(at, source=tracing * length, passes_heat=u_value > 0, ambient=around, resistance=resistance)
-    for n in np.flatnonzero(u_value == 0).tolist():
-        if pipes[n].bare or pipes[n].insulation or pipes[n].buried:
-            write_layers(pipes[n], layout, branches, int(at[n]))
+    branches.set_exchange(at, source=column("tracing", 0.0) * length, passes_heat=conductance > 0)
+    branches.set_exchange(at, ambient=column("ambient", layout.model.options.ambient), resistance=resistance)
+    for k, pipe in () if used.isdisjoint(LAYERS) else zip(at.tolist(), pipes, strict=True):
+        if pipe.bare or pipe.insulation or pipe.buried:
+            write_layers(pipe, layout, branches, k)
