@@ -225,6 +225,12 @@ def test_a_check_valve_cracks_at_its_pressure_in_a_light_liquid():
     assert netsolve.solve(network(nodes, valve, fluid=LIGHT)).links["pressure_drop"]["V"] == approx(5e4)
 
 
+def test_an_emitter_draws_at_the_nodes_temperature():
+    nodes = {"R": source(350.0, 0.0, pressure=1e5), "J": {"emitter": {"flow": 1e-3, "pressure": 1e5}}}
+    result = netsolve.solve(network(nodes, exchanger("E", "R", "J", duty=-10 * CP), fluid=PLAIN))
+    assert result.nodes["temperature"]["J"] == approx(340)
+
+
 def test_dead_legs():
     links = (
         ("pipe", "main", "R", "J"), ("pipe", "lagged", "J", "warm"),

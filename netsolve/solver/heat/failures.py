@@ -47,10 +47,11 @@ def no_steady_state(streams: Streams, enthalpy: Floats, loop: Flags) -> SolveErr
     net = gains.sum()
     is_balanced = abs(net) <= BALANCED * np.abs(gains).sum()
     weights = np.abs(gains) if is_balanced else gains * np.sign(net)
-    sources = [k for k in np.argsort(-weights)[:5].tolist() if weights[k] >= MAIN_SHARE * weights.max()]
+    main = np.flatnonzero((weights >= MAIN_SHARE * weights.max()) & loop[streams.outlet] & streams.moving)
+    sources = main[np.argsort(-weights[main])][:5].tolist()
     named = listing(map(layout.link_label, sources))
     if is_balanced:
-        cause = f"The duties of {named} cancel in a closed loop, and nothing fixes its temperature."
+        cause = f"Gains and losses of heat cancel in the closed loop through {named}, and nothing fixes its temperature."
     elif net > 0:
         cause = (
             f"A closed loop gains {shown.text('heat', net)} on balance, from {named}, and would heat up without end."

@@ -102,7 +102,7 @@ class Transport:
         return Passages(
             np.abs(mass), lost, np.zeros(mass.size), set_outlets(layout, self.liquid.table),
             np.where(follows_viscosity, wall, 0.0), bores.diameter, bores.area, bores.roughness / bores.diameter,
-            bores.laminar, self._coefficients.branches.exchanges,
+            bores.laminar, self._coefficients.branches.exchanges[: mass.size],
         )  # fmt: skip
 
     def solve(self, streams: Streams, guess: Floats | None) -> Floats:
