@@ -75,6 +75,7 @@ def print_table(title: str, frame: pd.DataFrame, style: Format) -> None:
 def check(file: File, settings: Settings = None, everything: Everything = False, encoding: Encoding = None) -> None:
     """List every mistake in a file; if there is none, try each of its scenarios and list the warnings."""
     network, out = load(file, settings, encoding=encoding, keep_scenarios=True), terminal.console()
+    steady.Solver(network)  # what heat lacks shows only once the whole network is there
     out.print(terminal.printable(f"{file} has no mistakes: {contents(model_of(network))}."))
     for sheet, headers in model_of(network).origin.headers.items():
         terminal.print_notes(out, f"How the headers were read: {sheet}", [" → ".join(each) for each in headers])

@@ -29,6 +29,10 @@ class Tabulated(NamedTuple):
     freezing_point: float  # NaN if it is not known
     step: float  # K
 
+    @property
+    def least_heat_capacity(self) -> float:
+        return float(self.table[:, properties.HEAT_CAPACITY].min())
+
 
 def _row_of(name: str, temperature: float, pressure: float, concentration: float | None) -> list[float]:
     liquid = liquids.kept_liquid(name, temperature, pressure, concentration)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from netsolve.elements.equipment import Equipment
 from netsolve.elements.junction import Junction
 from netsolve.elements.registry import LINKS, NODES
 from netsolve.errors import InputError, listing, suggestion
@@ -60,7 +61,7 @@ def _refers(values: Mapping[str, Any], table: str, name: str) -> bool:
     if table in NODES:
         return name in (values.get("from"), values.get("to"))
     if table in LINKS:
-        return bool(values.get("tee")) and values["tee"].branch == name
+        return name in (values.get("tee") and values["tee"].branch, values.get("other_side"))
     return any(name == pattern for _, pattern in named_patterns(values))
 
 
@@ -70,7 +71,7 @@ def _referrers(model: Model, table: str, name: str) -> Iterator[Key]:
     # A tee needs all three of its legs, and not only the branch that it names.
     ends = [model.link(name).start, model.link(name).end] if table in LINKS else []
     yield from ((Junction.plural, end) for end in ends if model.of(Junction).get(end, Junction()).tee)
-    among = () if ends else LINKS if table in NODES else tuple(TABLES)
+    among = (Equipment.plural,) if ends else LINKS if table in NODES else tuple(TABLES)
     yield from ((other, each) for other, each, record in model.records(among) if _refers(record.given, table, name))
     for scenario, changes in model.scenarios.items():
         for (other, each, key), value in changes.items():

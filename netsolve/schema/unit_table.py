@@ -40,7 +40,7 @@ FACTORS: dict[str, dict[str, float]] = {
     "head_gradient": {"m/m": 1, "m/100 m": 0.01, "ft/100 ft": 0.01},
     "velocity": {"m/s": 1, "ft/s": FOOT},
     "acceleration": {"m/s2": 1, "ft/s2": FOOT},
-    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "hp": HORSEPOWER},
+    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "hp": HORSEPOWER, "Btu/h": BTU / HOUR},
     "energy": {"J": 1, "kWh": 1e3 * HOUR, "MWh": 1e6 * HOUR},
     "time": {"s": 1, "min": 60, "h": HOUR, "d": DAY},
     "temperature": {"K": 1, "degC": 1, "degF": FAHRENHEIT, "degR": FAHRENHEIT},

@@ -170,6 +170,28 @@ def test_a_closed_loop_with_only_duties_has_no_steady_state(cooler, words, named
     assert sorted(raised.value.elements) == (named or ["cooler", "heater"])
 
 
+def test_a_thermosiphon_without_a_cooler_has_no_steady_state():
+    links = exchanger("heater", "a", "b", duty=1e3), *(("pipe", ends, *ends) for ends in ("bc", "cd", "da"))
+    with pytest.raises(netsolve.SolveError, match="heater"):
+        netsolve.solve(circuit(*links, fluid=LIGHT, height=8.0))
+
+
+@pytest.mark.parametrize("height", [0.0, 10.0])
+def test_after_a_trip_parallel_loads_are_stagnant(height):
+    rated = {"pressure_drop": 1e5, "rated_flow": 0.01}
+    links = (
+        ("pump", "P", "a", "b", {"head": 20.0}),
+        ("equipment", "chiller", "b", "c", rated | {"outlet_temperature": 280}),
+        ("equipment", "A", "c", "d", rated | {"duty": 14e4}), ("equipment", "B", "c", "d", rated | {"duty": 5e4}),
+        ("pipe", "back", "d", "a"),
+    )  # fmt: skip
+    solver = netsolve.Solver(circuit(*links, fluid=NAMED, height=height))
+    assert solver.solve().warnings.empty
+    solver.set("pumps.P.status", "closed")
+    for warm in (True, False):
+        assert {"A", "B"} <= warned(solver.solve(warm), "stagnant").keys()
+
+
 def test_a_duty_that_no_trickle_can_give():
     nodes = {"R": source(300.0), "J": {"demand": 1e-6}}
     with pytest.raises(netsolve.SolveError, match=r"equipment 'E'.*absolute zero"):
@@ -288,6 +310,20 @@ def test_sides_that_do_not_match(other, keys, words):
     links = exchanger("tubes", "R", "J", ua=1.0, other_side=other), exchanger("shell", "R", "J", **keys)
     with pytest.raises(netsolve.InputError, match=words):
         netsolve.solve(network({"R": 10.0}, *links, fluid=PLAIN))
+
+
+def test_a_side_that_is_named_cannot_be_removed():
+    links = exchanger("tubes", "R", "J", ua=1.0, other_side="shell"), exchanger("shell", "R", "J")
+    with pytest.raises(netsolve.InputError, match="still needed by equipment 'tubes'"):
+        network({"R": 10.0}, *links, fluid=PLAIN).remove("equipment.shell")
+
+
+def test_keys_that_may_not_be_meant():
+    links = ("pump", "P", "R", "a", {"flow": 1e-3}), exchanger("E", "a", "R", duty=-2e4)
+    result = netsolve.solve(network({"R": 10.0, "a": {"temperature": 300.0}}, *links, fluid=PLAIN, ambient=30.0))
+    doubts = warned(result, "doubtful-input")
+    assert "30 °C may be meant" in doubts["[options]"] and "adds 20 kW" in doubts["R"]
+    assert warned(result, "ignored-input").keys() == {"a"}
 
 
 def test_heat_comes_and_goes_with_its_keys():

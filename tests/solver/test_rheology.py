@@ -69,9 +69,19 @@ def test_a_still_run_says_what_would_start_it_and_a_dead_end_does_not():
     assert "start at 1.36 bar" in message and "has 1 bar" in message  # 4·17·(50/0.05 + 25/0.025)
 
 
-def test_a_mesh_settles_which_of_its_branches_yield():
-    rng, side = np.random.default_rng(3), 5
-    nodes = {f"{i},{j}": {"demand": 4e-4 * (rng.random() < 0.2)} for i in range(side) for j in range(side)}
+@pytest.mark.parametrize("method", ["newton", "hardy-cross"])
+def test_what_lies_behind_an_unyielded_pipe_has_a_real_pressure(method):
+    nodes = {"R": {"kind": "reservoir", "pressure": 2e4}, "nozzle": {"emitter": {"flow": 1e-3, "pressure": 1e5}}}
+    links = line("M", "R", "nozzle", 100.0, 0.05), line("stub", "R", "end", 100.0, 0.05)
+    result = netsolve.solve(network(nodes, *links, fluid=PASTE), method)
+    assert list(result.nodes["pressure"][["nozzle", "end"]]) == approx([0, 2e4], abs=1e-3)
+    assert list(result.warnings["element"]) == ["M"]
+
+
+@pytest.mark.parametrize(("side", "share"), [(5, 0.2), pytest.param(30, 0.01, marks=pytest.mark.compiled_only)])
+def test_a_mesh_settles_which_of_its_branches_yield(side, share):
+    rng = np.random.default_rng(3)
+    nodes = {f"{i},{j}": {"demand": 4e-4 * (rng.random() < share)} for i in range(side) for j in range(side)}
     ends = [(f"{i},{j}", f"{i + a},{j + b}") for i in range(side) for j in range(side) for a, b in ((0, 1), (1, 0))]
     links = [line(f"{a}-{b}", a, b, rng.uniform(10, 50), rng.choice([0.05, 0.1])) for a, b in ends if b in nodes]
     pipes = netsolve.solve(network({"R": 90.0} | nodes, line("feed", "R", "0,0", 5.0, 0.2), *links, fluid=PASTE)).pipes

@@ -70,6 +70,27 @@ def test_goal_seek_finds_the_ua_for_a_temperature():
     assert found.network.get("equipment.E.ua") == approx(2 * CP * log(2), rel=1e-5)
 
 
+@pytest.mark.parametrize("uncertainty", ["0.5 K", "0.5 degC", "0.9 degF"])
+def test_the_uncertainty_of_a_temperature_is_a_difference(uncertainty):
+    nodes = {"R": source(290.0), "J": {"demand": 2e-3}}
+    net = network(nodes, exchanger("E", "R", "J", ua=1e3, utility_temperature=390.0), fluid=PLAIN)
+    readings = {None: {"nodes.J.temperature": ("340 K", uncertainty)}}
+    errors = netsolve.calibrate(net, {"equipment.E.ua": (100, 1e5)}, readings).errors
+    assert errors["equipment.E.ua"] == approx(0.5 * 2 * CP / 50, rel=1e-3)
+
+
+def test_a_system_curve_leaves_out_the_flows_that_a_duty_would_boil():
+    links = (
+        ("pump", "P", "R", "a", {"curve": CURVE}),
+        ("valve", "V", "a", "b", {"type": "fcv", "setting": "10 kg/s", "kv": 60}),
+        exchanger("E", "b", "c", duty=4e5), ("pipe", "L", "c", "out"),
+    )  # fmt: skip
+    net = network({"R": source(330.0, 0.0), "out": 5.0}, *links, fluid=NAMED)
+    heads = netsolve.system_curve(net, flows=[0.0, 5e-4, 0.005, 0.01])["head"]
+    assert list(heads.isna()) == [True, True, False, False] and 5 < heads[2] < heads[3]
+    assert netsolve.plot_pump_curve(net).lines
+
+
 def recuperated_oil():
     nodes = {"R": source(330.0, 60.0), "out": 10.0, "c": {"elevation": 8.0, "demand": 5e-4}, "dead": {"elevation": 3.0}}
     side = {"pressure_drop": 3e4, "rated_flow": 5e-3}

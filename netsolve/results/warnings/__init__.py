@@ -7,10 +7,12 @@ from netsolve.elements.registry import KINDS
 from netsolve.model.display import Display, as_written
 from netsolve.model.doubts import doubts_of
 from netsolve.results.frames import Frames
-from netsolve.results.warnings import heat, high_points, implausible, manifolds, nodes, rheology, rivals
+from netsolve.results.warnings import heat, heat_input, high_points, implausible, manifolds, nodes, rheology, rivals
 
 CHECKS = (
     Check(Subject.INPUT, implausible.fluid),
+    Check(Subject.INPUT, heat_input.cryogenic),
+    Check(Subject.INPUT, heat_input.vessels_in_loops),
     Check(Subject.INPUT, implausible.site),
     Check(Subject.INPUT, implausible.conduits),
     Check(Subject.INPUT, implausible.ratings),
@@ -34,7 +36,7 @@ CHECKS = (
     Check(Subject.RANGES, heat.ranges),
     Check(Subject.RANGES, heat.laminar_films),
     Check(Subject.LINES, heat.stagnant),
-    Check(Subject.LINES, heat.unused_surroundings),
+    Check(Subject.LINES, heat_input.unused),
 )
 
 

@@ -8,7 +8,7 @@ from netsolve.compiled import Floats
 from netsolve.elements.equipment import Equipment
 from netsolve.elements.notices import NOTICEABLE_PRESSURE, Notice, worst_of
 from netsolve.elements.pipe import Pipe
-from netsolve.elements.pipe.heat import SURROUNDINGS, WAYS_OUT, surroundings
+from netsolve.elements.pipe.heat import surroundings
 from netsolve.elements.temperatures import Temperatures
 from netsolve.model.display import Display
 from netsolve.physics.properties import CONDUCTIVITY, HEAT_CAPACITY, LOG_VAPOUR_PRESSURE, TEMPERATURE
@@ -48,8 +48,8 @@ def freezing(frames: Frames, shown: Display) -> Iterator[Notice]:
         names,
         excess,
         lambda n: (
-            f"The liquid would reach {shown.text('temperature', temperature[n])} here, and freezes at {limit}. Insulate"
-            " or trace the line, or keep more of it flowing."
+            f"The liquid would reach {shown.text('temperature', temperature[n])} here, and freezes at {limit}. Cool it"
+            " less, or keep more of it flowing."
         ),
     )
 
@@ -173,13 +173,3 @@ def stagnant(frames: Frames, shown: Display) -> Iterator[Notice]:
             " stream, and in time takes that of its surroundings."
         ),
     )
-
-
-def unused_surroundings(frames: Frames, shown: Display) -> Iterator[Notice]:
-    if not frames.answer.temperatures:
-        return
-    pipes, remedy = frames.pipes, "Add u_value, insulation, buried or bare = true."
-    given = [pipe.given.keys() for pipe in pipes.records]
-    unused = np.array([each.isdisjoint(WAYS_OUT) and not each.isdisjoint(SURROUNDINGS) for each in given])
-    text = f"Its surroundings are given, but no heat passes its wall. {remedy}"
-    yield from worst_of("ignored-input", pipes.names, unused.astype(float), lambda _: text, 3)

@@ -1,6 +1,7 @@
 """Flows and temperatures in turn, until neither changes the other. docs/method.md describes it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from netsolve.elements.arrays import FLOW_TOLERANCE, HEAD_TOLERANCE
 from netsolve.elements.equipment import Equipment
 from netsolve.elements.temperatures import Temperatures
 from netsolve.errors import NetsolveError
-from netsolve.physics.properties import HEAT_CAPACITY
 from netsolve.solver.heat import failures
 from netsolve.solver.heat.steadying import Columns, Mixer
 from netsolve.solver.heat.transport import Flows, Transport
@@ -39,15 +39,38 @@ class Coupling:
         self.system, self._solve_flows = system, solve_flows
         self.heat: Transport = system.heat
         self.links = slice(len(system.layout.links))
-        self._heat_capacity = self.heat.liquid.table[:, HEAT_CAPACITY].min()
+        self._heat_capacity = self.heat.liquid.least_heat_capacity
 
     def solve(self) -> tuple[float, float]:
         """Returns the largest error of energy, in W, and the head by which damping may have eased a law."""
         try:
-            return self._iterate(self._start())
+            return self._from_each_start()
         except NetsolveError:
             self.system.forget_answer()
             raise
+
+    def _from_each_start(self) -> tuple[float, float]:
+        """From the last answer, then from cold, and at last with idle heaters left idle, as after a pump trips."""
+        system = self.system
+        if system.warm:
+            with suppress(failures.NoTemperatures):
+                return self._iterate(self._stirred(self._start()))
+            system.forget_answer()
+        unstirred = self._start()
+        try:
+            return self._iterate(self._stirred(unstirred))
+        except failures.NoTemperatures:
+            if not (self._idle_heaters(unstirred).any() and self._may_stay_idle()):
+                raise
+        system.forget_answer()
+        return self._iterate(self._start())
+
+    def _may_stay_idle(self) -> bool:
+        """A loop that can rise, in a network that can lose no heat at all, has no steady state."""
+        layout = self.system.layout
+        cools = any(item.ua or item.outlet_temperature for item in layout.records(Equipment))
+        is_level = not np.ptp(layout.elevation[: layout.free]) if layout.free else True
+        return bool(cools or is_level or self.system.branches.exchanges["passes_heat"].any())
 
     def _solved(self) -> Flows:
         self._solve_flows()
@@ -58,13 +81,13 @@ class Coupling:
         if not system.warm:
             last = system.temperatures = None
         system.take_fluid(*((last.node_fluid, last.link_fluid) if last else self.heat.first_fluid()))
-        flows = self._solved()
-        idle = self._idle_heaters(flows)
-        return self._stirred(idle) if idle.any() else flows
+        return self._solved()
 
-    def _stirred(self, idle: Flags) -> Flows:
+    def _stirred(self, flows: Flows) -> Flows:
         """Liquid at one temperature has no cause to move, so natural circulation needs a push, one way or the other."""
-        system = self.system
+        system, idle = self.system, self._idle_heaters(flows)
+        if not idle.any():
+            return flows
         push = np.zeros(idle.size)
         push[idle] = PUSH * (1 + np.arange(1, idle.sum() + 1) ** -0.5)  # unequal, so that no two cancel
         system.laws.buoyancy[:] -= push

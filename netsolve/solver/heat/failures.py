@@ -16,6 +16,10 @@ BALANCED = 1e-3  # of all the heat that passes
 MAIN_SHARE = 0.05  # of the largest gain: a smaller one is not named
 
 
+class NoTemperatures(SolveError):
+    """The flows have an answer, and their heat has none."""
+
+
 def require_properties(layout: Layout, table: Floats, exchanges: Rows) -> None:
     model = layout.model
     lacks = f"There is no data on that of {model.fluid.name}. " if model.fluid.name else ""
@@ -51,7 +55,9 @@ def no_steady_state(streams: Streams, enthalpy: Floats, loop: Flags) -> SolveErr
     sources = main[np.argsort(-weights[main])][:5].tolist()
     named = listing(map(layout.link_label, sources))
     if is_balanced:
-        cause = f"Gains and losses of heat cancel in the closed loop through {named}, and nothing fixes its temperature."
+        cause = (
+            f"Gains and losses of heat cancel in the closed loop through {named}, and nothing fixes its temperature."
+        )
     elif net > 0:
         cause = (
             f"A closed loop gains {shown.text('heat', net)} on balance, from {named}, and would heat up without end."
@@ -61,7 +67,7 @@ def no_steady_state(streams: Streams, enthalpy: Floats, loop: Flags) -> SolveErr
     remedy = (
         "Give an exchanger in it an outlet_temperature or a ua in place of a duty, or its pipes a way to lose heat."
     )
-    return SolveError(f"No steady state exists. {cause} {remedy}", [layout.links[k] for k in sources])
+    return NoTemperatures(f"No steady state exists. {cause} {remedy}", [layout.links[k] for k in sources])
 
 
 def refuse_impossible(layout: Layout, found: Temperatures) -> None:
@@ -73,7 +79,7 @@ def refuse_impossible(layout: Layout, found: Temperatures) -> None:
     ):
         if wrong.any():
             k, shown = int(np.argmax(np.where(wrong, sign * found.heat, -np.inf))), as_written(layout.model)
-            raise SolveError(
+            raise NoTemperatures(
                 f"No steady state exists. With {shown.text('mass_flow', abs(found.mass_flow[k]))} of liquid, the heat"
                 f" of {layout.link_label(k)} would {words}. Give it more flow or less duty.",
                 [layout.links[k]],
@@ -83,7 +89,7 @@ def refuse_impossible(layout: Layout, found: Temperatures) -> None:
 def unconverged(layout: Layout, change: Floats, iterations: int) -> SolveError:
     """`change` is that of each link's mass flow in the last iteration."""
     links = np.argsort(-np.abs(change))[:3].tolist()
-    return SolveError(
+    return NoTemperatures(
         f"Flows and temperatures did not settle in {iterations} rounds. They change most in"
         f" {listing(map(layout.link_label, links))}. Buoyancy may have no steady state there: check the heights, or"
         " stop the reverse flow with a check valve.",

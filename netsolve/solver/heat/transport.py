@@ -28,7 +28,7 @@ from netsolve.solver.heat.streams import Streams
 from netsolve.solver.system.coefficients import Coefficients
 from netsolve.solver.system.connectivity import Adjacency
 
-STILL_SHARE, ROUNDING = 1e-6, 1e-13  # a link is still below this share of the largest flow, or this many m³/s
+STILL_SHARE, ROUNDING = 1e-6, 1e-11  # a link is still below this share of the largest flow, or this many m³/s
 
 
 class Flows(NamedTuple):

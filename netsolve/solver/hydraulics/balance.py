@@ -143,6 +143,8 @@ def _iterate(system: System, done: Convergence) -> int:
     if residuals:
         done.residuals = residuals
         system.keep_answer()
+        if system.laws.rheology.yield_stress:  # no loop decides the heads of what does not yield
+            return _iterate(system, Convergence("newton"))
         return CONVERGED
     # Newton tells a network that has no answer from one that is beyond Hardy Cross.
     failure = failures.unconverged(system, "Hardy Cross", done.iterations)

@@ -6,6 +6,8 @@ has many valid heads, and takes the first of these that exists:
 1. The lowest: a dead end has the head at which the device that feeds it would just begin to pass flow.
 2. The highest at which the flow through it still passes: a flow controller that just meets a demand is wide open.
 3. That of its lowest outlet, or else of its highest inlet, as if the shut valve there leaked.
+
+A liquid that has not yielded is no device for the first rule, since it would hold a dead end far below its feed.
 """
 
 import math
@@ -111,19 +113,27 @@ def _direction(way: int, unbalanced: float, flow_slack: float) -> float:
 
 @inner
 def _offer_stop(
-    laws: Laws, incidence: Incidence, state: State, parts: Floating, k: int, root: int, slack: float
+    laws: Laws, incidence: Incidence, state: State, parts: Floating, k: int, root: int, slack: float, last: bool
 ) -> None:
-    """Note where branch `k` would stop a part, if that is sooner than any branch so far."""
+    """Note where branch `k` would stop a part, if that is sooner than any branch so far.
+
+    An unyielded branch is asked once more at `last`, and then keeps the part from going so low that it would yield.
+    """
     device, mode, a, b = laws.devices[k], int(state.mode[k]), incidence.start[k], incidence.end[k]
     in_balance = abs(parts.unbalanced[root]) <= slack
-    if device.lower == device.upper or (in_balance and parts.root[a] == parts.root[b]):
+    unyielded = in_balance and mode == STUCK and device.shear_per_flow > 0.0
+    if device.lower == device.upper or (in_balance and parts.root[a] == parts.root[b]) or (last and not unyielded):
         return
     start_rate = parts.lift[a] if parts.root[a] == root else 0.0
     end_rate = parts.lift[b] if parts.root[b] == root else 0.0
     move, way = Move(state.potential[a], state.potential[b], start_rate, end_rate), DRIFT
     sign = _direction(way, parts.unbalanced[root], slack)
     rise, changed = _first_change(device, mode, state.flow[k], state.loss[k], move, sign)
-    if math.isnan(rise) and in_balance:
+    if last:
+        if rise > parts.rise[root]:
+            parts.way[root], parts.rise[root], parts.blocker[root], parts.mode[root] = DRIFT, rise, k, changed
+        return
+    if in_balance and (math.isnan(rise) or unyielded):
         way, rise, changed = _stop_in_balance(device, mode, state.flow[k], state.loss[k], move, slack)
         sign = _direction(way, 0.0, slack)
     if math.isnan(rise) or way > parts.way[root]:
@@ -153,10 +163,11 @@ def move_floating_parts(laws: Laws, incidence: Incidence, state: State, parts: F
     """Move each floating part to its first change of mode, and make that change. Returns how many were made."""
     for i in range(incidence.free):
         parts.way[i] = UNMOVED
-    for k in laws.special:
-        for point in (incidence.start[k], incidence.end[k]):
-            if parts.root[point] >= 0:
-                _offer_stop(laws, incidence, state, parts, k, parts.root[point], flow_slack)
+    for turn in range(2 if laws.rheology.yield_stress > 0.0 else 1):
+        for k in laws.special:
+            for point in (incidence.start[k], incidence.end[k]):
+                if parts.root[point] >= 0:
+                    _offer_stop(laws, incidence, state, parts, k, parts.root[point], flow_slack, turn > 0)
     for i in range(incidence.free):
         if parts.root[i] == i and _leans_on_itself(incidence, parts, i):
             parts.way[i] = UNMOVED

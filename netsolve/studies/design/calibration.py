@@ -58,10 +58,10 @@ def _readings_in(measurements: Any) -> Iterator[Reading]:
 
 
 class Difference(Quantity):
-    """It may be written in the unit of its reading, such as barg."""
+    """It may be written in the unit of its reading, such as barg or degC."""
 
     def in_si(self, number: float, unit: Unit, notation: Notation) -> Amount:
-        return super().in_si(number, with_datum(unit, "") if unit.datum else unit, notation)
+        return super().in_si(number, (with_datum(unit, "") if unit.datum else unit)._replace(zero=0.0), notation)
 
 
 def _uncertainty(model: Model, figure: Figure, reading: Reading, value: float) -> float:
@@ -70,8 +70,8 @@ def _uncertainty(model: Model, figure: Figure, reading: Reading, value: float) -
     if raw is None:
         return np.nan
     if isinstance(field, Quantity) and (raw.unit if isinstance(raw, Measured) else str(raw)).strip().endswith("%"):
-        if not value:
-            raise InputError(f"{name} is a percentage of zero. Give it with a unit.")
+        if not value or field.kind == "temperature":
+            raise InputError(f"{name} is a percentage of {'a temperature' if value else 'zero'}. Give it with a unit.")
         return abs(value) * argument(model, name, raw, Ratio(above=0))
     if isinstance(field, Quantity):
         return argument(model, name, raw, Difference(measure=field.measure, also=field.also, above=0))

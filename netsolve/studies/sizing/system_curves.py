@@ -16,6 +16,7 @@ from netsolve.model.changes import in_scenario
 from netsolve.model.display import Display
 from netsolve.network import Network, model_of
 from netsolve.results.result import frame_of
+from netsolve.results.warnings import heat
 from netsolve.schema.compound import Series
 from netsolve.schema.fields import Choice
 from netsolve.schema.quantities import Amount, Quantity
@@ -47,6 +48,8 @@ def system_points(place: PumpInPlace, duty: Duty | None, flows: Iterable[float] 
     for flow, trial in trials:
         try:
             found = trial()
+            if boiling := next(heat.boiling(found.frames, place.shown), None):
+                raise SolveError(f"{boiling.element}: {boiling.message}", [boiling.element])
             head = float(-found.frames.links.head_loss[found.pumps].mean())
             row = (
                 found.flow if math.isnan(flow) else flow,
@@ -85,11 +88,16 @@ def _controlled_at(place: PumpInPlace, duty: Duty, flow: float) -> Duty:
     scale = flow / duty.delivered
     if math.isclose(at(scale).flow, flow, rel_tol=1e-7, abs_tol=LEAST_SCALE * 2 * duty.flow):
         return at(scale)
-    if at(0.0).flow >= flow:  # the bypass takes it all before the process opens
-        return place.at_flow(flow, place.process_at(LEAST_SCALE, duty.stream))
+    try:
+        least = 0.0
+        if at(least).flow >= flow:  # the bypass takes it all before the process opens
+            return place.at_flow(flow, place.process_at(LEAST_SCALE, duty.stream))
+    except SolveError:  # a set duty has no answer without a flow
+        if not (least := next((share * scale for share in (0.9, 0.5, 0.1) if at(share * scale).flow <= flow), 0.0)):
+            raise
     for _ in range(MOST_DOUBLINGS):
         if at(scale).flow >= flow:
-            return at(brentq(lambda each: at(each).flow - flow, 0.0, scale, xtol=1e-8))
+            return at(brentq(lambda each: at(each).flow - flow, least, scale, xtol=1e-8))
         scale *= 2
     raise SolveError(f"The process cannot take {place.shown.text('flow', flow)} from pump '{place.name}'.", place.names)
 
@@ -126,8 +134,8 @@ def system_curve(
 
     `flows` are SI numbers, or text with a unit; by default they run from zero over the pump's curve and past its duty.
     Where demands and flow controllers set the flow, they are all scaled together, and the controller that governs is
-    wide open; `valve_head` is the part of `head` that it still takes. A flow that the network cannot take has NaN; but
-    it raises SolveError if all are such.
+    wide open; `valve_head` is the part of `head` that it still takes. A flow that the network cannot take, or at which
+    a heater would boil it, has NaN; but it raises SolveError if all are such.
     """
     model = in_scenario(model_of(network), scenario)
     names = pumps_named(model, pump)
