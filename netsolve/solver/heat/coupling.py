@@ -125,23 +125,31 @@ class Coupling:
             solved = self._solved()
             moved = solved.mass - flows.mass
             eased = float(np.abs(damping * moved[self.links]).max(initial=0.0))
-            if eased <= HEAD_GOAL and self._are_alike(flows, solved):
+            flows_agree = self._flows_agree(flows, solved)
+            if flows_agree and eased <= HEAD_GOAL and self._losses_agree(flows, solved):
                 failures.refuse_impossible(layout, found)
                 if (residual := self._checked(solved, found)) is not None:
                     system.steady_columns(buoyancy, 0 * deadband, -damping, 0 * damping)  # takes the damping out again
                     layered = np.flatnonzero((deadband > 0) & (found.mass_flow == 0))
                     system.temperatures = found._replace(layered=tuple(layered.tolist()))
                     return residual, eased
+            if flows_agree:  # what is left of their change is rounding, and no guide to a mixture
+                mixer.forget()
             mixed = mixer.next(np.append(*solved), moved)
             flows = Flows(mixed[: moved.size], mixed[moved.size :])
         raise failures.unconverged(layout, moved[self.links], MOST_ROUNDS)
 
-    def _are_alike(self, assumed: Flows, solved: Flows) -> bool:
+    def _flows_agree(self, assumed: Flows, solved: Flows) -> bool:
         density, largest = self.system.layout.medium.liquid.density, np.abs(solved.mass).max(initial=0.0)
-        flow_goal = min(density * FLOW_TOLERANCE, 100 * FLOW_SHARE * largest) + FLOW_SHARE * largest + ROUNDING
-        warming = np.abs(solved.lost - assumed.lost) * (solved.mass[self.links] != 0) / (density * self._heat_capacity)
-        moved = np.abs(solved.mass - assumed.mass)
-        return bool(moved.max(initial=0.0) <= flow_goal and warming.max(initial=0.0) <= 0.1 * TEMPERATURE_TOLERANCE)
+        goal = min(density * FLOW_TOLERANCE, 100 * FLOW_SHARE * largest) + FLOW_SHARE * largest + ROUNDING
+        return bool(np.abs(solved.mass - assumed.mass).max(initial=0.0) <= goal)
+
+    def _losses_agree(self, assumed: Flows, solved: Flows) -> bool:
+        """As far as the heat of friction goes."""
+        change = np.abs(solved.lost - assumed.lost)[solved.mass[self.links] != 0].max(initial=0.0)
+        return bool(
+            change <= 0.1 * TEMPERATURE_TOLERANCE * self.system.layout.medium.liquid.density * self._heat_capacity
+        )
 
     def _checked(self, flows: Flows, found: Temperatures) -> float | None:
         """The largest error of these temperatures in the balance of energy at these flows; None if it is too large."""

@@ -6,6 +6,7 @@ from netsolve.compiled import Flags, Floats
 
 DEPTH = 6  # rounds that are mixed
 SLOW = 0.5  # a round that leaves more of the error than this is helped
+PATIENT_FROM = 100  # rounds; until then any setback starts the mixing afresh, and after it only one that doubles
 FLIPS = 2  # changes of direction, after which a flow is swinging,
 CALM = 6  # until it has kept one for so many rounds
 TRICKLE, DRIP = 1e-3, 1e-6  # of the largest flow, and in kg/s: a flow that swings by less is held still
@@ -23,6 +24,7 @@ class Mixer:
     def __init__(self) -> None:
         self._outputs: list[Floats] = []
         self._errors: list[Floats] = []
+        self._rounds = 0
 
     def forget(self) -> None:
         self._outputs, self._errors = [], []
@@ -30,7 +32,8 @@ class Mixer:
     def next(self, output: Floats, error: Floats) -> Floats:
         """`error` is G(x) − x, scaled."""
         size, before = np.linalg.norm(error), np.linalg.norm(self._errors[-1]) if self._errors else np.inf
-        if size > before and len(self._errors) > 2:
+        self._rounds += 1
+        if size > (1 if self._rounds < PATIENT_FROM else 2) * before and len(self._errors) > 2:
             self.forget()
         self._outputs, self._errors = [*self._outputs[-DEPTH:], output], [*self._errors[-DEPTH:], error]
         if size < SLOW * before or len(self._errors) < DEPTH:
