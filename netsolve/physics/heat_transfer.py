@@ -6,12 +6,11 @@ from typing import Any
 import ht
 
 from netsolve.compiled import inlined, inner
-from netsolve.physics.constants import STANDARD_GRAVITY
+from netsolve.physics.constants import LAMINAR_NUSSELT, STANDARD_GRAVITY
 
 STEFAN_BOLTZMANN = 5.670374e-8
-LAMINAR_NUSSELT = 3.66  # developed flow, at one wall temperature
 LAMINAR_TO, TURBULENT_FROM = 2300.0, 1e4  # Gnielinski joins the two regimes by a straight line between these
-# Air at sea level, as powers of the temperature over 300 K. They hold to 2 % from 200 to 600 K.
+# Air at sea level, as powers of the temperature over 300 K. They hold to 4 % from 200 to 600 K.
 AIR_VISCOSITY, AIR_CONDUCTIVITY, AIR_PRANDTL = (1.58e-5, 1.77), (0.0263, 0.86), 0.71
 MOST_STEPS = 100
 

@@ -210,6 +210,12 @@ def test_heat_keys_survive_saving(tmp_path, example, name):
     pd.testing.assert_frame_equal(netsolve.solve(netsolve.read(tmp_path / name)).links, netsolve.solve(net).links)
 
 
+def test_an_epanet_file_says_what_heat_it_leaves_out(tmp_path):
+    net = network({"R": source(350.0), "J": {"demand": 1e-3}}, ("pipe", "L", "R", "J", {"u_value": 1.0}), fluid=PLAIN)
+    said = " ".join(netsolve.write(net, tmp_path / "cold.inp"))
+    assert "temperature is left out: R" in said and "u_value is left out: L" in said
+
+
 def test_a_line_lists_columns_on_insulation_stay_its_own_unless_they_are_enough(tmp_path):
     (tmp_path / "reservoirs.csv").write_text("name,elevation [m]\nR,30\n")
     (tmp_path / "junctions.csv").write_text("name,demand [kg/s],Design temperature\nJ,1,120\n")

@@ -132,6 +132,8 @@ def _elements(draft: Draft) -> None:
         for name, element in model.of(kind).items():
             element.to_inp(draft, name)
             quoted = draft.name(kind.plural, name)
+            if isinstance(element, Node) and element.fixes_head and element.temperature:
+                draft.approximate("temperature is left out", name)
             if isinstance(element, Node) and element.x is not None and element.y is not None:
                 draft.row("COORDINATES", quoted, number(element.x), number(element.y))
             for x, y in element.vertices if isinstance(element, Link) else ():

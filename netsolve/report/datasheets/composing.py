@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from netsolve.fluids.medium import GasMedium
 from netsolve.model.display import Display
+from netsolve.physics.rheology import USUAL_SHEAR
 from netsolve.report.axes import new_axes
 from netsolve.report.datasheets.document import (
     PICTURES_HEIGHT,
@@ -129,6 +130,10 @@ class Composer:
             f"{flow}. Pipe friction is by {friction}, and fittings by {FITTINGS[options.fitting_method]}. Pressures are"
             f" {kind}, and the atmosphere is at {atmosphere}. {self.shown.reference_state()}"
         ).rstrip()
+        if any(frames.answer.temperatures for frames in self.sheet.answers.values()):
+            yield "Temperatures are solved for. The liquid's properties above are those at the inlet, in each case."
+        if model.medium.rheology:
+            yield f"The liquid is not Newtonian. Its viscosity above is the apparent one at {USUAL_SHEAR:g} 1/s."
 
     def document(self, kind: str, paper: str, summary: Pairs, **parts: Any) -> Document:
         model = self.sheet.model

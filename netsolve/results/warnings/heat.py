@@ -8,9 +8,11 @@ from netsolve.compiled import Floats
 from netsolve.elements.equipment import Equipment
 from netsolve.elements.notices import NOTICEABLE_PRESSURE, Notice, worst_of
 from netsolve.elements.pipe import Pipe
-from netsolve.elements.pipe.heat import surroundings
+from netsolve.elements.pipe.columns import Pipes
+from netsolve.elements.pipe.heat import LAYERS, surroundings
 from netsolve.elements.temperatures import Temperatures
 from netsolve.model.display import Display
+from netsolve.physics.constants import LAMINAR_NUSSELT
 from netsolve.physics.properties import CONDUCTIVITY, HEAT_CAPACITY, LOG_VAPOUR_PRESSURE, TEMPERATURE
 from netsolve.results.frames import Frames
 
@@ -95,31 +97,29 @@ def boiling(frames: Frames, shown: Display) -> Iterator[Notice]:
     )
 
 
+def _further_with_entry_film(pipes: Pipes, n: int, table: Floats) -> float:
+    """The kelvins by which a laminar pipe's outlet would move, with Hausen's film in place of the developed one."""
+    from ht import laminar_entry_thermal_Hausen
+
+    pipe, mean = pipes.records[n], (pipes.temperature_from[n] + pipes.temperature_to[n]) / 2
+    capacity, conductivity = (np.interp(mean, table[:, TEMPERATURE], table[:, each]) for each in THERMAL_COLUMNS)
+    prandtl = pipes.viscosity[n] * capacity / conductivity
+    nusselt = laminar_entry_thermal_Hausen(pipes.reynolds[n], prandtl, pipe.length, pipes.diameter[n])
+    lost = abs(pipes.heat[n] - pipe.tracing * pipe.length)
+    excess = max(abs(mean - surroundings(pipe, pipes.layout.model, "ambient")), NOTICEABLE_KELVINS)
+    across_film = lost / (LAMINAR_NUSSELT * conductivity * np.pi * pipe.length)
+    spared = min(across_film / excess, 1) * (1 - LAMINAR_NUSSELT / nusselt)  # of the whole resistance
+    return float(min(lost * spared / (1 - spared) / (abs(pipes.mass_flow[n]) * capacity), excess))
+
+
 def laminar_films(frames: Frames, shown: Display) -> Iterator[Notice]:
     """The film is that of developed flow, which a thick liquid reaches only after a long way."""
     if not (found := frames.answer.temperatures):
         return
-    from ht import laminar_entry_thermal_Hausen
-
-    from netsolve.physics.heat_transfer import LAMINAR_NUSSELT, LAMINAR_TO
-
-    pipes, table, further = frames.pipes, found.liquid.table, np.zeros(frames.pipes.flow.size)
-    for n in np.flatnonzero((pipes.reynolds < LAMINAR_TO) & (pipes.heat != 0)).tolist():
-        pipe, mean = pipes.records[n], (pipes.temperature_from[n] + pipes.temperature_to[n]) / 2
-        if not (pipe.bare or pipe.insulation or pipe.buried):
-            continue
-        capacity, conductivity = (np.interp(mean, table[:, TEMPERATURE], table[:, each]) for each in THERMAL_COLUMNS)
-        prandtl = pipes.viscosity[n] * capacity / conductivity
-        short = laminar_entry_thermal_Hausen(pipes.reynolds[n], prandtl, pipe.length, pipes.diameter[n])
-        lost, excess = (
-            abs(pipes.heat[n] - pipe.tracing * pipe.length),
-            abs(mean - surroundings(pipe, frames.layout.model, "ambient")),
-        )
-        in_film = min(
-            lost / (LAMINAR_NUSSELT * conductivity * np.pi * pipe.length * max(excess, NOTICEABLE_KELVINS)), 1
-        )
-        spared = in_film * (1 - LAMINAR_NUSSELT / short)
-        further[n] = min(lost * spared / (1 - spared) / (abs(pipes.mass_flow[n]) * capacity), excess)
+    pipes, further = frames.pipes, np.zeros(frames.pipes.flow.size)
+    for n in np.flatnonzero((pipes.regime == "laminar") & (pipes.heat != 0)).tolist():
+        if any(map(pipes.records[n].given.get, LAYERS)):
+            further[n] = _further_with_entry_film(pipes, n, found.liquid.table)
     yield from worst_of(
         "out-of-range",
         pipes.names,
