@@ -117,7 +117,7 @@ class Junction(Node):
     @classmethod
     def outlets(cls, layout: Layout) -> list[Outlet]:
         everywhere, found = layout.model.options.pressure_driven, []
-        for i, junction in layout.each(cls):
+        for i, junction in layout.each(cls) if everywhere else layout.giving(cls, "pressure_driven", "emitter"):
             if limits := junction.pressure_driven or everywhere:
                 least, enough = map(layout.medium.liquid.pressure_head, (limits.minimum, limits.required))
                 found.append(Outlet(i, CONSUMER, 1.0, enough - least, limits.exponent, least))

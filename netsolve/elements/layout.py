@@ -51,6 +51,7 @@ class Layout:
     free: int  # the nodes before this one have unknown heads
     node_records: list[Node]
     link_records: list[Link]  # as they are in force, after any controls
+    first_keys: dict[type[Element], set[str]]  # that any record of each kind gave when this was laid out
     start: Indices
     end: Indices
     elevation: Floats
@@ -80,6 +81,10 @@ class Layout:
     def each(self, kind: type[Kind]) -> Iterator[tuple[int, Kind]]:
         """The elements of a kind, each with its number."""
         return enumerate(self.records(kind), self.spans[kind].start)
+
+    def giving(self, kind: type[Kind], *keys: str) -> Iterator[tuple[int, Kind]]:
+        """As `each`, or none if none gave any of these keys at first. So it is for keys that affect the topology."""
+        return iter(()) if self.first_keys[kind].isdisjoint(keys) else self.each(kind)
 
     def record(self, kind: type[Kind], number: Number) -> Kind:
         found = (self.node_records if issubclass(kind, Node) else self.link_records)[number]

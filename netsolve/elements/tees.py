@@ -31,7 +31,7 @@ def links_by_node(layout: Layout, nodes: Collection[int]) -> dict[int, list[int]
 
 def tee_legs(layout: Layout) -> list[TeeLegs]:
     """Those that are named, and with `options.tees` every other junction that can be one."""
-    named = {i: layout.link_index[node.tee.branch] for i, node in layout.each(Junction) if node.tee}
+    named = {i: layout.link_index[node.tee.branch] for i, node in layout.giving(Junction, "tee") if node.tee}
     if not (named or layout.model.options.tees):
         return []
     tees = [TeeLegs(i, sorted(legs, key=lambda k: k == named[i])) for i, legs in links_by_node(layout, named).items()]

@@ -185,18 +185,19 @@ class Pipe(Link):
 
     @classmethod
     def write(cls, layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
+        """`rows` is a range only when all are first written."""
         bores = layout.bores
         at = np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.asarray(rows, dtype=np.int64)
         records: list[Any] = layout.link_records
-        pipes: list[Pipe] = [records[k] for k in rows]
+        pipes: list[Pipe] = records[rows.start : rows.stop] if isinstance(rows, range) else [records[k] for k in rows]
+        used = layout.first_keys[cls] if isinstance(rows, range) else set[str]().union(*map(vars, pipes))
         bores.diameter[at] = [pipe.diameter or 0.0 for pipe in pipes]
         bores.length[at] = [pipe.length for pipe in pipes]
         bores.roughness[at] = [pipe.roughness or 0.0 for pipe in pipes]
-        bores.k_forward[at] = [pipe.k for pipe in pipes]
+        bores.k_forward[at] = [pipe.k for pipe in pipes] if "k" in used else 0.0
         bores.area[at] = math.pi / 4 * bores.diameter[at] ** 2
         bores.laminar[at], bores.fixed_friction[at] = ROUND_PIPE, math.nan
         bores.viscous[at] = bores.diameters[at] = 0.0
-        used = set[str]().union(*map(vars, pipes))
         for k, pipe in () if used <= ARRAY_KEYS else zip(rows, pipes, strict=True):
             if not ARRAY_KEYS.issuperset(vars(pipe)):
                 pipe._write_details(layout, branches, k)
@@ -231,7 +232,7 @@ class Pipe(Link):
     def outlets(cls, layout: Layout) -> list[Outlet]:
         """A pipe's cracks are shared by those of its ends that are junctions."""
         areas: dict[tuple[int, float], float] = defaultdict(float)
-        for k, pipe in layout.each(cls):
+        for k, pipe in layout.giving(cls, "leakage"):
             if pipe.leakage:
                 ends = [int(i) for i in (layout.start[k], layout.end[k]) if i < layout.free]
                 for i in ends:

@@ -47,6 +47,8 @@ def layout_of(model: Model) -> Layout:
         np.fromiter(map(node_index.__getitem__, map(itemgetter(side), given)), np.int64, len(given))
         for side in ("from", "to")
     )
+    first_keys = {kind: set[str]().union(*map(vars, model.of(kind).values())) for kind in spans}
+    vented = model.of(Junction).values() if "vent" in first_keys[Junction] else ()
     return Layout(
         model=model,
         medium=medium,
@@ -59,6 +61,7 @@ def layout_of(model: Model) -> Layout:
         free=sum(len(model.tables[table]) for table, kind in NODES.items() if not kind.fixes_head),
         node_records=node_records,
         link_records=link_records,
+        first_keys=first_keys,
         start=start,
         end=end,
         elevation=np.array([node.elevation for node in node_records]),
@@ -66,7 +69,7 @@ def layout_of(model: Model) -> Layout:
         at_nodes=medium.everywhere(len(nodes)),
         in_links=Contents.unchanging(medium.everywhere(len(links))),
         uniform=True,
-        vents=[i for i, node in enumerate(model.of(Junction).values(), spans[Junction].start) if node.vent],
+        vents=[i for i, node in enumerate(vented, spans[Junction].start) if node.vent],
     )
 
 

@@ -40,7 +40,7 @@ class Loads:
         self._base = np.array([node.load(medium) for node in layout.node_records], dtype=float).reshape(count)
         self._pattern = np.array([index[node.load_pattern] for node in layout.node_records], dtype=np.int64)
         self.temperature = np.array([node.temperature or math.nan for node in layout.node_records])  # NaN if not given
-        further = [(i, term) for i, node in layout.each(Junction) if node.demands for term in node.demands]
+        further = [(i, term) for i, node in layout.giving(Junction, "demands") if node.demands for term in node.demands]
         self._further = (
             np.array([i for i, _ in further], dtype=np.int64),
             np.array([medium.flow(term.demand) for _, term in further]),

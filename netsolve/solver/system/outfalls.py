@@ -11,7 +11,10 @@ class Outfalls:
     """Arrays by such pipe."""
 
     def __init__(self, layout: Layout) -> None:
-        self.links = np.array([k for k, pipe in layout.each(Pipe) if pipe.outlet_elevation is not None], dtype=np.int64)
+        self.links = np.array(
+            [k for k, pipe in layout.giving(Pipe, "outlet_elevation") if pipe.outlet_elevation is not None],
+            dtype=np.int64,
+        )
         self.clearance = np.zeros(self.links.size)  # of the outlet above the liquid; negative where it is submerged
         self.uncovered: Flags = np.zeros(self.links.size, dtype=bool)  # nothing comes back through it
 
