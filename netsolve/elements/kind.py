@@ -196,8 +196,8 @@ class Link(Element):
     @staticmethod
     def write_gas_column(layout: Layout, branches: Branches, rows: Sequence[int]) -> None:
         assert isinstance(layout.medium, GasMedium)
-        climb = layout.elevation[layout.end[rows]] - layout.elevation[layout.start[rows]]
-        branches.set_device(rows, rise=2 * layout.medium.gravity * climb / layout.medium.ideal_speed_squared)
+        rise = 2 * layout.medium.gravity * layout.climb(rows) / layout.medium.ideal_speed_squared
+        branches.set_device(rows, rise=rise)
         branches.typical_flow[rows] *= np.where(layout.bores.area[rows] > 0, USUAL_GAS_DENSITY, 1.0)
 
     @classmethod

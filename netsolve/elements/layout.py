@@ -110,6 +110,10 @@ class Layout:
         """How many links each node joins."""
         return np.bincount(np.append(self.start, self.end), minlength=len(self.nodes))
 
+    def climb(self, rows: Any = slice(None)) -> Floats:
+        """How far the end of each of these links is above its start."""
+        return np.asarray(self.elevation[self.end[rows]] - self.elevation[self.start[rows]])
+
     def links_at_static_nodes(self) -> list[int]:
         static = [span for kind, span in self.spans.items() if issubclass(kind, Node) and kind.is_static]
         if all(span.start == span.stop for span in static):

@@ -113,7 +113,7 @@ class Coupling:
     def _iterate(self, flows: Flows) -> tuple[float, float]:
         system, layout = self.system, self.system.layout
         liquid, mixer, columns = layout.medium.liquid, Mixer(), Columns(len(layout.links))
-        climb = np.abs(layout.elevation[layout.end] - layout.elevation[layout.start])
+        climb = np.abs(layout.climb())
         for _ in range(MOST_ROUNDS):
             system.temperatures = found = self._temperatures(flows)
             densities = np.append(found.node_fluid.mass_per_flow, found.link_fluid.mass_per_flow)
@@ -129,7 +129,7 @@ class Coupling:
             if flows_agree and eased <= HEAD_GOAL and self._losses_agree(flows, solved):
                 failures.refuse_impossible(layout, found)
                 if (residual := self._checked(solved, found)) is not None:
-                    system.steady_columns(buoyancy, 0 * deadband, -damping, 0 * damping)  # takes the damping out again
+                    system.remove_damping(buoyancy, damping)
                     layered = np.flatnonzero((deadband > 0) & (found.mass_flow == 0))
                     system.temperatures = found._replace(layered=tuple(layered.tolist()))
                     return residual, eased

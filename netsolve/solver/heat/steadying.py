@@ -30,7 +30,7 @@ class Mixer:
         self._outputs, self._errors = [], []
 
     def next(self, output: Floats, error: Floats) -> Floats:
-        """`error` is G(x) − x, scaled."""
+        """`error` is G(x) − x."""
         size, before = np.linalg.norm(error), np.linalg.norm(self._errors[-1]) if self._errors else np.inf
         self._rounds += 1
         if size > (1 if self._rounds < PATIENT_FROM else 2) * before and len(self._errors) > 2:

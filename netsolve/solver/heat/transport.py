@@ -73,8 +73,7 @@ class Transport:
         enthalpy, layout = self.stated_enthalpy(), self.layout
         warmest = _fluid(properties_at(self.liquid.table, enthalpy.max(keepdims=True)))
         contents = Contents.unchanging(Properties(*(column.repeat(len(layout.links)) for column in warmest)))
-        climb = layout.elevation[layout.end] - layout.elevation[layout.start]
-        buoyancy = (contents.mass_per_flow / layout.medium.liquid.density - 1) * climb
+        buoyancy = (contents.mass_per_flow / layout.medium.liquid.density - 1) * layout.climb()
         return _fluid(properties_at(self.liquid.table, enthalpy)), contents._replace(buoyancy=buoyancy)
 
     def streams(self, flows: Flows, demand: Floats) -> Streams:
@@ -152,7 +151,7 @@ class Transport:
         """A pipe with an outlet of its own ends there, or at the surface, and the vessel's liquid does the rest."""
         layout, density = self.layout, self.layout.medium.liquid.density
         top, heavier = layout.elevation[layout.end], at_nodes / density - 1
-        buoyancy = (column / density - 1) * (top - layout.elevation[layout.start])
+        buoyancy = (column / density - 1) * layout.climb()
         for k in self._coefficients.outfalls.links.tolist():
             vessel, tanks = int(layout.end[k]), layout.rows(Tank)
             depth = levels[vessel - tanks.start] if vessel in tanks else 0.0

@@ -149,6 +149,11 @@ class System:
         self.laws.buoyancy[:] = buoyancy - damping * about
         return damping
 
+    def remove_damping(self, buoyancy: Floats, damping: Floats) -> None:
+        """Take out the slopes that `steady_columns` returned. Its heads and deadbands stay."""
+        self.branches.conduits.linear[: damping.size] -= damping * self.layout.medium.liquid.density
+        self.laws.buoyancy[:] = buoyancy
+
     def review_outfalls(self, reopening: Floats | float) -> None:
         """Stop what would come back through an outlet that is now above its liquid. See `Outfalls.review`."""
         if self.outfalls.links.size and self.outfalls.review(reopening):
